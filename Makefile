@@ -27,7 +27,7 @@ check-export: $(VENV)/.dev
 	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && \
 	cp -R nbs pyproject.toml "$$fresh" && \
 	(cd "$$fresh" && $(BIN)/nbdev-clean && $(BIN)/nbdev-export) && \
-	diff -r -x __pycache__ -x bundled -x results "$$fresh/bipartite_recovery" bipartite_recovery && \
+	diff -r -x __pycache__ -x '_native.*' -x bundled -x results "$$fresh/bipartite_recovery" bipartite_recovery && \
 	diff -rq -x .ipynb_checkpoints "$$fresh/nbs" nbs || \
 	{ echo "The package or a notebook is stale: run 'make export'."; exit 1; }
 
@@ -61,10 +61,13 @@ node_modules/katex:
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.package: settings.ini constraints.txt | $(VENV)/pyvenv.cfg
+# Installing also compiles the kernels, if there is a C compiler.
+INSTALLED := settings.ini constraints.txt $(wildcard bipartite_recovery/kernels/*.py)
+
+$(VENV)/.package: $(INSTALLED) | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
 
-$(VENV)/.dev: settings.ini constraints.txt | $(VENV)/pyvenv.cfg
+$(VENV)/.dev: $(INSTALLED) | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[formats,widgets,dask,dev]"
 	touch $@ $(VENV)/.package

@@ -131,7 +131,6 @@ website:
               - data/formats/headings.ipynb
               - data/formats/dialect.ipynb
               - data/formats/grid.ipynb
-              - data/formats/numbering.ipynb
               - data/formats/delimited.ipynb
               - data/formats/spreadsheets.ipynb
               - data/formats/layout.ipynb
@@ -142,6 +141,13 @@ website:
               - data/formats/pajek.ipynb
               - data/formats/ucinet.ipynb
               - data/formats/graphs.ipynb
+          - section: Long edge lists
+            contents:
+              - data/formats/streaming.ipynb
+              - data/formats/scanning.ipynb
+              - data/formats/numbering.ipynb
+              - data/formats/names.ipynb
+              - data/formats/assembly.ipynb
       - section: Plots
         contents:
           - plots/matrix.ipynb
@@ -175,6 +181,12 @@ website:
               - linalg/threads.ipynb
               - linalg/distributed.ipynb
               - linalg/cluster.ipynb
+          - section: Compiled kernels
+            contents:
+              - kernels/compiled.ipynb
+              - kernels/splitting.ipynb
+              - kernels/hashing.ipynb
+              - kernels/unpacking.ipynb
           - section: Sweeps
             contents:
               - experiments/draws.ipynb

@@ -20,6 +20,7 @@ import psutil
 from scipy import sparse
 
 from bipartite_recovery.data.read import read_network
+from bipartite_recovery.kernels.compiled import using
 
 
 def write_edges(path: Path, lines: int) -> None:
@@ -39,10 +40,16 @@ def pandas_to_matrix(path: Path) -> sparse.csr_array:
     return sparse.csr_array((frame["rating"].to_numpy(float), (rows, columns)))
 
 
+def read_without_kernels(path: Path) -> None:
+    with using(None):
+        read_network(path)
+
+
 READERS = {
     "pandas.read_csv": pd.read_csv,
     "pandas to matrix": pandas_to_matrix,
     "read_network": read_network,
+    "read_network, no compiler": read_without_kernels,
 }
 
 

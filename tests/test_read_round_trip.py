@@ -5,14 +5,14 @@ import io
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_read_text import edges, read
 
-from bipartite_recovery.data.formats import delimited, numbering
 from bipartite_recovery.data.formats.cells import clean
+
+pytestmark = pytest.mark.usefixtures("either_install")
 
 AWKWARD = ["007", "7", "NA", "None", "1e3", "nan", "TRUE", "x", "=1+1", "-", "<b>", "$x$", "#tag"]
 AWKWARD += ["50%", "Ray, Ann", "a;b", "a|b", 'the "one"', "O'Neil", "Zoë", "2024-05-01", "1,5"]
@@ -53,27 +53,3 @@ def test_round_trip(case):
     with warnings.catch_warnings(action="ignore"):
         for network in read(data, **options), read(data, **needed):
             assert (network.shape, edges(network)) == (shape, expected)
-
-
-@pytest.mark.parametrize("odd_name", ["plain", "é" * 40, "l" * 999, "two\nlines"])
-def test_many_pieces_agree_with_pandas(odd_name, monkeypatch):
-    monkeypatch.setattr(delimited, "_PIECE_BYTES", 2000)
-    rng = np.random.default_rng(0)
-    frame = pd.DataFrame(rng.integers(1, 400, (3000, 3)), columns=["user", "item", "weight"])
-    frame["user"] = [f"u{i}" if i % 3 else f"a longer name {i}" for i in frame.user]
-    frame["item"] = frame.item.astype(str)
-    frame.loc[2000:2500, "user"] = odd_name
-    network = read(frame.to_csv(index=False))
-    assert edges(network) == frame.groupby(["user", "item"]).weight.sum().to_dict()
-    assert list(network.row_names) == list(frame.user.unique())
-
-
-def test_colliding_hashes_never_merge_names(monkeypatch):
-    monkeypatch.setattr(numbering, "_home_slots", lambda words, size: np.full(len(words), size - 1))
-    cells = np.random.default_rng(0).integers(60, size=300).astype("S")
-    numbers = numbering.Numbering()
-    for batch in np.array_split(cells, 20):
-        numbers.add(batch)
-    codes, distinct = numbers.result()
-    assert [distinct[code].encode() for code in codes] == cells.tolist()
-    assert len(distinct) == len(set(cells))

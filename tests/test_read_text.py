@@ -7,7 +7,7 @@ import pytest
 
 from bipartite_recovery.data.read import read_network
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("either_install")]
 
 VISITS = {("clover", "bee"): 3, ("thistle", "bee"): 1, ("thistle", "moth"): 2}
 PRESENCE = dict.fromkeys(VISITS, 1)

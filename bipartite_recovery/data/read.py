@@ -5,11 +5,15 @@
 # %% auto #0
 __all__ = ['read_network']
 
-# %% ../../nbs/data/read.ipynb #625967b1
+# %% ../../nbs/data/read.ipynb #66dfe219
 import os
 import re
 import warnings
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -23,7 +27,9 @@ from .formats.layout import find_layout, profile
 from .formats.matrices import read_market, read_npz
 from .formats.pajek import read_pajek
 from .formats.reading import Reading, listing
+from .formats.scanning import NeedsCare
 from .formats.spreadsheets import excel_grid, parquet_grid
+from .formats.streaming import StreamedGrid, opening_of
 from .formats.tables import read_table
 from .formats.text import as_utf8
 from .formats.ucinet import read_dl
@@ -52,18 +58,30 @@ def _read_grid(grid: Grid, reading: Reading) -> Network:
     reader = read_edges if find_layout(grid, fields, reading) == "edges" else read_table
     return reader(grid, fields, reading)
 
-# %% ../../nbs/data/read.ipynb #0734196b
-def _read_text(source: Source, reading: Reading) -> Network:
-    head = source.data[: 2**16].decode(errors="ignore")
+# %% ../../nbs/data/read.ipynb #25e44783
+def _text_format(name: str, data: bytes, reading: Reading) -> str | None:
+    "The format that `data` declares; `None` if it is to be read as delimited text."
+    if reading.layout:
+        return None
+    head = data[: 2**16].decode(errors="ignore")
     form = next((f for f, start in _SIGNATURES.items() if re.match(start, head, re.I)), None)
-    if form is None and not reading.layout and re.search(r"\.mtx(\.\w+)?$", source.name, re.I):
+    if form is None and re.search(r"\.mtx(\.\w+)?$", name, re.I):
         raise ValueError(
             "The first line is not a %%MatrixMarket banner. If this is a plain list of edges, "
             'pass `layout="edges"`, and `skip=N` to pass over any line of sizes.'
         )
-    if form is None or reading.layout:
-        reading.start("delimited text", f"{_FRAME_OPTIONS} header skip separator encoding")
-        return _read_grid(TextGrid(source.data, reading), reading)
+    return form
+
+
+def _read_delimited(new_grid: Callable[[Reading], Grid], reading: Reading) -> Network:
+    reading.start("delimited text", f"{_FRAME_OPTIONS} header skip separator encoding")
+    return _read_grid(new_grid(reading), reading)
+
+# %% ../../nbs/data/read.ipynb #7607f6c3
+def _read_text(source: Source, reading: Reading) -> Network:
+    form = _text_format(source.name, source.data, reading)
+    if form is None:
+        return _read_delimited(partial(TextGrid, source.data), reading)
     if form == "Matrix Market":
         reading.start(form, "encoding")
         return read_market(source, reading)
@@ -90,7 +108,18 @@ def _read_file(source: Source, reading: Reading) -> Network:
     reading.note(format="text")
     return _read_text(source._replace(data=as_utf8(data, reading)), reading)
 
-# %% ../../nbs/data/read.ipynb #dd8acecd
+# %% ../../nbs/data/read.ipynb #08de7fcf
+def _stream(source: Any, reading: Reading) -> Network:
+    attempt = replace(reading, facts={}, doubts=[])
+    opening = opening_of(source, attempt)
+    if _text_format(opening.path.name, opening.text, attempt):
+        raise NeedsCare
+    attempt.note(file=opening.path.name)
+    network = _read_delimited(partial(StreamedGrid, opening), attempt)
+    reading.facts, reading.doubts = attempt.facts, attempt.doubts
+    return network
+
+# %% ../../nbs/data/read.ipynb #d75518dc
 def _read(source: Any, reading: Reading) -> Network:
     if isinstance(source, pd.DataFrame):
         reading.start("DataFrame", _FRAME_OPTIONS)
@@ -103,6 +132,8 @@ def _read(source: Any, reading: Reading) -> Network:
             "read_network takes a path, an open file, a DataFrame or a networkx graph, not "
             f"{type(source).__name__}. A matrix can go straight to fit, or to Network."
         )
+    with suppress(NeedsCare, ValueError):
+        return _stream(source, reading)
     opened = open_source(source)
     if opened.name:
         reading.note(file=opened.name)

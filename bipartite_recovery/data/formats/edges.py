@@ -5,27 +5,30 @@
 # %% auto #0
 __all__ = ['from_edges', 'read_edges']
 
-# %% ../../../nbs/data/formats/edges.ipynb #5e357d7f
+# %% ../../../nbs/data/formats/edges.ipynb #8f57d335
 import re
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .assembly import Weights, edge_matrix
 from .cells import cell_kind, parse_weights
 from .grid import Field, Grid, as_text
 from .headings import is_familiar, is_total
 from .layout import Profile
+from .names import Names, as_index
 from .reading import Reading, listing
 from .roles import choose_fields, has_header
 from ..network import Network
 
-# %% ../../../nbs/data/formats/edges.ipynb #a07264ab
+# %% ../../../nbs/data/formats/edges.ipynb #d8b941ea
 def _first_is_header(sides: list[Field], reading: Reading) -> bool:
     "Judge the first record by the rest of the file."
-    lone = np.logical_and(*(np.bincount(codes)[codes] == 1 for codes, _ in sides))
-    if not lone[0]:
+    if any((codes[1:] == codes[0]).any() for codes, _ in sides):
         return False
+    lone = np.logical_and(*(np.bincount(codes)[codes] == 1 for codes, _ in sides))
     names = [values[codes[0]] for codes, values in sides]
     header = any(map(is_familiar, names)) or len(lone) >= 10 and lone[1:].mean() < 0.05
     reading.doubt(
@@ -34,15 +37,14 @@ def _first_is_header(sides: list[Field], reading: Reading) -> bool:
     )
     return bool(header)
 
-# %% ../../../nbs/data/formats/edges.ipynb #e4e5f800
-def _totals_record(rows: Field, columns: Field, blank: np.ndarray) -> int | None:
-    "The index of the last record, if it is a line of totals."
-    last = len(blank) - 1 - int(np.argmin(blank[::-1]))
-    names = [str(side.values[side.codes[last]]) for side in (rows, columns)]
-    return last if any(names) and all(is_total(name) for name in names if name) else None
+# %% ../../../nbs/data/formats/edges.ipynb #36ff3f0d
+def _is_totals(sides: list[Field], record: int) -> bool:
+    "Whether the record at that index is a line of totals."
+    names = [str(side.values[side.codes[record]]) for side in sides]
+    return any(names) and all(is_total(name) for name in names if name)
 
 
-def _read_weights(field: Field, grid: Grid, header: bool, reading: Reading) -> np.ndarray:
+def _read_weights(field: Field, grid: Grid, header: bool, reading: Reading) -> Weights:
     cells = [as_text(value) for value in field.values]
     remedy = "Correct it, choose another field with `weight=NAME`, or pass `weight=False`."
     weights = parse_weights(
@@ -50,22 +52,25 @@ def _read_weights(field: Field, grid: Grid, header: bool, reading: Reading) -> n
     )
     if "" in cells and {cell_kind(cell) for cell in cells if cell} == {"mark"}:
         weights[cells.index("")] = 0  # a box left unticked
-    return weights[field.codes]
+    return Weights(field.codes, weights)
 
-# %% ../../../nbs/data/formats/edges.ipynb #417420c6
+# %% ../../../nbs/data/formats/edges.ipynb #6cf5515c
 def _usable_records(
-    fields: list[Field], weights: np.ndarray, grid: Grid, header: bool, reading: Reading
+    fields: list[Field], weights: Weights, grid: Grid, header: bool, reading: Reading
 ) -> np.ndarray:
     "Which records are edges."
+    complete = not np.isnan(weights.values).any() and all("" not in f.values for f in fields)
+    if complete and len(weights.codes) and not _is_totals(fields[:2], -1):
+        return np.ones(len(weights.codes), bool)
     empty = [field.where("") for field in fields]
-    left_out = np.logical_and.reduce(empty)
+    left_out = reduce(np.logical_and, empty)
     if left_out.all():
         raise ValueError("There is a header, but no data below it.")
-    total = _totals_record(fields[0], fields[1], left_out)
-    if total is not None and reading.totals != "keep":
-        left_out[total] = True
-        reading.note(totals=f"dropped {grid.place(total, header).lower()}")
-    incomplete = (empty[0] | empty[1] | np.isnan(weights)) & ~left_out
+    last = len(left_out) - 1 - int(np.argmin(left_out[::-1]))
+    if _is_totals(fields[:2], last) and reading.totals != "keep":
+        left_out[last] = True
+        reading.note(totals=f"dropped {grid.place(last, header).lower()}")
+    incomplete = (empty[0] | empty[1] | weights.where(np.isnan(weights.values))) & ~left_out
     if incomplete.any():
         first, count = int(np.argmax(incomplete)), int(incomplete.sum())
         what = "row name" if empty[0][first] else "column name" if empty[1][first] else "weight"
@@ -78,13 +83,14 @@ def _usable_records(
         reading.note(drop_missing=f"{count:,} left out")
     return ~(left_out | incomplete)
 
-# %% ../../../nbs/data/formats/edges.ipynb #9fd3f3c8
+# %% ../../../nbs/data/formats/edges.ipynb #a0a855df
 def _in_natural_order(field: Field) -> Field:
     if not all(str(value).isdecimal() and len(str(value)) < 19 for value in field.values):
         return field
-    order = np.argsort(np.array(list(map(int, field.values))), kind="stable")
+    values = list(field.values)
+    order = np.argsort(np.array(list(map(int, values))), kind="stable")
     codes = np.argsort(order).astype(np.int32)[field.codes]
-    return Field(codes, [field.values[i] for i in order.tolist()])
+    return Field(codes, [values[i] for i in order.tolist()])
 
 
 def from_edges(rows: Field, columns: Field, weights: Any) -> Network:
@@ -96,16 +102,17 @@ def from_edges(rows: Field, columns: Field, weights: Any) -> Network:
 
 def _check_quotes(field: Field, grid: Grid, header: bool) -> None:
     "Refuse a name that has swallowed other records, as one does after a stray quote."
-    if grid.unit == "Line" and "\n" in "".join(field.values):
+    one_line_each = isinstance(field.values, Names)
+    if grid.unit == "Line" and not one_line_each and "\n" in "".join(field.values):
         for code, name in enumerate(field.values):
             if re.search(r"[,;\t].*\n|\n.*[,;\t]|\n.*\n", name):
                 place = grid.place(int(np.argmax(field.codes == code)), header)
                 raise ValueError(f"{place} has a quote that is not closed: {name[:60]!r}.")
 
-# %% ../../../nbs/data/formats/edges.ipynb #dffd8a07
-def _doubt_sizes(sides: list[Field], weights: np.ndarray, reading: Reading) -> None:
+# %% ../../../nbs/data/formats/edges.ipynb #0cd89657
+def _doubt_sizes(sides: list[Field], weights: Weights, reading: Reading) -> None:
     "Warn if the first record could count the rows, the columns and the edges below it."
-    if weights[0] == len(weights) - 1 > 2 and all(
+    if weights.values[weights.codes[0]] == len(weights.codes) - 1 > 2 and all(
         all(str(value).isdecimal() for value in values)
         and int(values[codes[0]]) == max(map(int, values))
         for codes, values in sides
@@ -123,7 +130,7 @@ def _repeated_headers(sides: list[Field], chosen: list[Profile], reading: Readin
         reading.doubt(f"Records that repeat the header were left out: {repeats.sum():,}.")
     return repeats
 
-# %% ../../../nbs/data/formats/edges.ipynb #ef3f9bea
+# %% ../../../nbs/data/formats/edges.ipynb #90caed11
 def read_edges(grid: Grid, profiles: list[Profile], reading: Reading) -> Network:
     "The network that `grid` lists edge by edge."
     header = has_header(grid, profiles, reading)
@@ -136,16 +143,20 @@ def read_edges(grid: Grid, profiles: list[Profile], reading: Reading) -> Network
         grid.header = True
         return read_edges(grid, profiles, reading)
     header = bool(header)
-    count = len(fields[0].codes)
-    weights = _read_weights(fields[2], grid, header, reading) if fields[2:] else np.ones(count)
+    ones = Weights(np.zeros(len(fields[0].codes), np.int32), np.ones(1))
+    weights = _read_weights(fields[2], grid, header, reading) if fields[2:] else ones
     keep = _usable_records(fields, weights, grid, header, reading)
     if grid.unit == "Line" and not header and reading.skip is reading.header is None:
         _doubt_sizes(fields[:2], weights, reading)
-    if header and grid.unit == "Line":
+    if header and grid.unit == "Line" and chosen[0].first in fields[0].values:
         keep &= ~_repeated_headers(fields[:2], chosen, reading)
-    if zeros := np.count_nonzero(weights == 0):
+    if zeros := np.count_nonzero(weights.where(weights.values == 0)):
         reading.note(zeros=f"{zeros:,} of weight 0, read as no edge")
     rows, columns = fields[:2]
     if not keep.all():
-        rows, columns, weights = rows.select(keep), columns.select(keep), weights[keep]
-    return from_edges(_in_natural_order(rows), _in_natural_order(columns), weights)
+        rows, columns = rows.select(keep), columns.select(keep)
+        weights = weights._replace(codes=weights.codes[keep])
+    rows, columns = _in_natural_order(rows), _in_natural_order(columns)
+    return Network(
+        edge_matrix(rows, columns, weights), *map(as_index, (rows.values, columns.values))
+    )

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MAX_EXPANSION', 'FREE_BYTES', 'DAMAGE', 'Members', 'check_expansion', 'Source', 'zip_names', 'was_read',
-           'open_source']
+           'note_as_read', 'open_source']
 
 # %% ../../../nbs/data/formats/files.ipynb #c249004d
 import bz2
@@ -128,7 +128,7 @@ def _main_member(members: Members) -> Source:
     beside = {path.name: load for path, load in paths.items() if path.parent == main.parent}
     return Source(main.name, members[names[0]](), lambda: beside)
 
-# %% ../../../nbs/data/formats/files.ipynb #b80b1317
+# %% ../../../nbs/data/formats/files.ipynb #359ea167
 _paths_read: set[Path] = set()
 
 
@@ -137,9 +137,14 @@ def was_read(path: Path) -> bool:
     return path.is_file() and any(p.exists() and p.samefile(path) for p in tuple(_paths_read))
 
 
+def note_as_read(path: Path) -> None:
+    "Protect `path` from being overwritten by labels."
+    _paths_read.add(path.absolute())
+
+
 def _load(path: Path) -> bytes:
     data = path.read_bytes()
-    _paths_read.add(path.absolute())
+    note_as_read(path)
     return _decompress(data)
 
 

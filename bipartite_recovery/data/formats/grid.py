@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['SAMPLE_RECORDS', 'Field', 'Grid', 'as_text', 'FrameGrid']
 
-# %% ../../../nbs/data/formats/grid.ipynb #d3db61eb
+# %% ../../../nbs/data/formats/grid.ipynb #d68d21e7
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -19,12 +19,12 @@ from .dialect import Record
 from .headings import words
 from .reading import listing
 
-# %% ../../../nbs/data/formats/grid.ipynb #0696dff9
+# %% ../../../nbs/data/formats/grid.ipynb #79ed67a9
 class Field(NamedTuple):
     "Record `i` has the value `values[codes[i]]`. An empty cell is the empty string."
 
     codes: np.ndarray
-    values: list[Any]
+    values: Sequence[Any]
 
     def cleaned(self) -> "Field":
         "The same field with its text cleaned, and values merged where they become equal."

@@ -5,89 +5,84 @@
 # %% auto #0
 __all__ = ['Numbering']
 
-# %% ../../../nbs/data/formats/numbering.ipynb #343a978d
+# %% ../../../nbs/data/formats/numbering.ipynb #a4282213
 import numpy as np
 
-# %% ../../../nbs/data/formats/numbering.ipynb #dbd848f6
+from ...kernels.compiled import kernels
+
+# %% ../../../nbs/data/formats/numbering.ipynb #39947d40
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: it spreads bits evenly
 
 
 def _home_slots(words: np.ndarray, size: int) -> np.ndarray:
     "A hash of each row of `words`, below `size`, which is a power of two."
     mixed = np.zeros(len(words), np.uint64)
-    for column in words.T[::-1]:  # from the end, so that more padding changes nothing
+    for column in words.T:
         mixed += column
         mixed *= _GOLDEN
         mixed ^= mixed >> np.uint64(32)
     mixed *= _GOLDEN
     return (mixed >> np.uint64(65 - size.bit_length())).view(np.int64)
 
-# %% ../../../nbs/data/formats/numbering.ipynb #ac54de7a
-class _Table:
-    "A hash table from rows of 64-bit words to the order in which they entered."
+# %% ../../../nbs/data/formats/numbering.ipynb #fad94cbb
+def _look_up_in_rounds(
+    names: np.ndarray, slots: np.ndarray, keys: np.ndarray, count: int, codes: np.ndarray
+) -> int:
+    "The twin of the kernel `look_up`."
+    known, waiting, tried = count, np.arange(len(names)), _home_slots(names, len(slots))
+    claims = [np.empty((2, 0), np.int64)]  # the slot of each new name, and its place in `names`
+    while len(waiting):
+        found = slots.take(tried)
+        if len(free := np.flatnonzero(found < 0)):
+            claimed, first = np.unique(tried[free], return_index=True)
+            new = np.arange(count, count := count + len(claimed))
+            slots[claimed], keys[new] = new, names[free[first]]
+            claims.append(np.stack([claimed, waiting[free[first]]]))
+            found[free] = slots.take(tried[free])
+        codes[waiting] = found
+        differs = np.flatnonzero(keys.take(found, axis=0) != names) // names.shape[1]
+        differs = differs[np.diff(differs, prepend=-1) > 0]
+        waiting, names = waiting[differs], names.take(differs, axis=0)
+        tried = (tried[differs] + 1) % len(slots)
+    # New names entered in the order of their slots; give them the order of their appearance.
+    claimed, places = np.hstack(claims)
+    order, is_new = np.argsort(places), codes >= known
+    slots[claimed[order]], keys[known:count] = np.arange(known, count), keys[known:count][order]
+    codes[is_new] = slots[claimed[codes[is_new] - known]]
+    return count
 
-    def __init__(self, size: int, width: int) -> None:
-        self.slots = np.full(size, -1, np.int32)
-        self.keys = np.zeros((size // 2, width), np.uint64)
-        self.first_seen = np.zeros(size // 2, np.int64)
-        self.count = 0
-
-    def _claim(self, slots: np.ndarray, words: np.ndarray, seen: np.ndarray) -> None:
-        "Give each of the free `slots` to the first name that asks for it."
-        slots, first = np.unique(slots, return_index=True)
-        new = np.arange(self.count, self.count + len(slots))
-        self.slots[slots], self.keys[new], self.first_seen[new] = new, words[first], seen[first]
-        self.count += len(slots)
-
-    def look_up(self, words: np.ndarray, start: int = 0) -> np.ndarray:
-        "The entry of each row of `words`, the first of which is name number `start` in the file."
-        entries, waiting = np.empty(len(words), np.int32), np.arange(len(words))
-        slots = _home_slots(words, len(self.slots))
-        while len(waiting):
-            found = self.slots.take(slots)
-            if len(free := np.flatnonzero(found < 0)):
-                self._claim(slots[free], words.take(free, axis=0), start + waiting[free])
-                found[free] = self.slots.take(slots[free])
-            entries[waiting] = found
-            differs = np.flatnonzero(self.keys.take(found, axis=0) != words) // words.shape[1]
-            differs = differs[np.diff(differs, prepend=-1) > 0]
-            waiting, words = waiting[differs], words.take(differs, axis=0)
-            slots = (slots[differs] + 1) % len(self.slots)
-        return entries
-
-# %% ../../../nbs/data/formats/numbering.ipynb #e8725f37
+# %% ../../../nbs/data/formats/numbering.ipynb #c0ac3fd8
 class Numbering:
     "Numbers for names that arrive in batches, as `pandas.factorize` would give them."
 
     def __init__(self) -> None:
-        self._table, self._batches, self._length = _Table(16, 1), [np.empty(0, np.int32)], 0
+        self._look_up = getattr(kernels(), "look_up", _look_up_in_rounds)
+        self._slots, self._keys = np.full(4, -1, np.int32), np.zeros((1, 1), np.uint64)
+        self._codes, self._count, self._length = np.empty(0, np.int32), 0, 0
 
-    def _rebuild(self, room: int, width: int) -> None:
-        "Move to a table with space for `room` names of `width` words; entries keep their numbers."
-        old, new = self._table, _Table(4 << room.bit_length(), width)
-        keys = np.pad(old.keys[: old.count], [(0, 0), (0, width - old.keys.shape[1])])
-        entries = new.look_up(keys)
-        taken = new.slots >= 0
-        new.slots[taken] = np.argsort(entries)[new.slots[taken]]
-        new.keys[: old.count], new.first_seen[: old.count] = keys, old.first_seen[: old.count]
-        self._table = new
+    def _number(self, names: np.ndarray, codes: np.ndarray) -> None:
+        (capacity, width), room = self._keys.shape, self._count + len(names)
+        if room > capacity or names.shape[1] > width:
+            known, self._count = self._keys[: self._count], 0
+            self._slots = np.full(4 << room.bit_length(), -1, np.int32)
+            self._keys = np.zeros((len(self._slots) // 4, max(width, names.shape[1])), np.uint64)
+            self._number(known, np.empty(len(known), np.int32))
+        if missing := self._keys.shape[1] - names.shape[1]:
+            names = np.pad(names, [(0, 0), (0, missing)])
+        self._count = self._look_up(names, self._slots, self._keys, self._count, codes)
 
-    def add(self, names: np.ndarray) -> None:
-        "Take the next batch, an array of fixed-width bytes."
-        capacity, old_width = self._table.keys.shape
-        room, width = self._table.count + len(names), max(old_width, -(-names.itemsize // 8))
-        if room > capacity or width > old_width:
-            self._rebuild(room, width)
-        words = np.ascontiguousarray(names, f"S{8 * width}").view(np.uint64).reshape(-1, width)
-        self._batches.append(self._table.look_up(words, self._length))
-        self._length += len(names)
+    def add(
+        self,
+        names: np.ndarray,  # the next batch: a row of words for each name
+        expected: int = 0,  # about how many names there will be in all, to save copying
+    ) -> None:
+        start, self._length = self._length, self._length + len(names)
+        if self._length > len(self._codes):
+            earlier = self._codes[:start]
+            self._codes = np.empty(max(expected, self._length) * 5 // 4, np.int32)
+            self._codes[:start] = earlier
+        self._number(names, self._codes[start : self._length])
 
-    def result(self) -> tuple[np.ndarray, list[str]]:
+    def result(self) -> tuple[np.ndarray, np.ndarray]:
         "The number of every name given, and the distinct names."
-        table = self._table
-        order = np.argsort(table.first_seen[: table.count])
-        numbers = np.empty(table.count, np.int32)
-        numbers[order] = np.arange(table.count)
-        names = table.keys.take(order, axis=0).view(f"S{8 * table.keys.shape[1]}").ravel()
-        codes = np.concatenate([numbers.take(batch) for batch in self._batches])
-        return codes, list(map(bytes.decode, names.tolist()))
+        return self._codes[: self._length], self._keys[: self._count]

@@ -64,7 +64,7 @@ def _check_cells(workbook: bytes, reading: Reading) -> None:
                 f"{MAX_CELLS:,} cells. Delete any stray cell far from the data, or save it as CSV."
             )
 
-# %% ../../../nbs/data/formats/spreadsheets.ipynb #42579241
+# %% ../../../nbs/data/formats/spreadsheets.ipynb #d4a80e22
 def _choose_sheet(book: Any, reading: Reading) -> str:
     names, choice = book.sheet_names, str(reading.sheet)
     if reading.sheet is None:
@@ -95,7 +95,7 @@ def excel_grid(data: bytes, reading: Reading) -> TextGrid:
     except (calamine.CalamineError, *DAMAGE) as error:
         raise ValueError(f"This is not a readable Excel workbook ({error}).") from error
     text = io.StringIO()
-    lines = ([re.sub(r"[\r\n]+", " ", as_text(cell)) for cell in row] for row in rows)
+    lines = ([re.sub(r"[\r\n\0]+", " ", as_text(cell)) for cell in row] for row in rows)
     csv.writer(text, lineterminator="\n").writerows(lines)
     return TextGrid(text.getvalue().encode(), reading, separator=",")
 

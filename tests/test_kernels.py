@@ -1,0 +1,100 @@
+"""Each kernel agrees with a library, and the package does without them when it must."""
+
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bipartite_recovery.data.formats import assembly
+from bipartite_recovery.data.formats.dialect import split_records
+from bipartite_recovery.data.formats.grid import Field
+from bipartite_recovery.data.formats.numbering import Numbering
+from bipartite_recovery.data.formats.scanning import NeedsCare, Splitter
+from bipartite_recovery.kernels import compiled
+
+ROOT = Path(__file__).parents[1]
+fragments = st.sampled_from([*'ab,, \t""\né', '""', '","', "1234567", "a" * 16])
+
+
+@settings(max_examples=1000, derandomize=True, deadline=None, database=None)
+@given(st.lists(fragments, max_size=25).map("".join), st.sampled_from(", \t"), st.integers(1, 5))
+def test_any_text_is_split_as_csv_splits_it_or_refused(kernels, text, separator, count):
+    def refuse(piece):
+        raise NeedsCare
+
+    text += "\n"
+    splitter = Splitter(separator, count, list(range(0, count, 2)))
+    splitter._by_pandas = refuse
+    records = [cells for _, cells in split_records(text.splitlines(True), separator)]
+    try:
+        fields = splitter(text.encode())
+    except NeedsCare:
+        assert any(len(cells) > count or "\n" in "".join(cells) for cells in records)
+        return
+    assert not any("".join(cells[count:]) for cells in records)
+    for position, words in zip(splitter.positions, fields):
+        found = [row.tobytes().rstrip(b"\0").decode() for row in words]
+        if separator == " ":  # the careful reader makes a space of a tab, even in quotes
+            found = [cell.replace("\t", " ") for cell in found]
+        assert found == [(cells + [""] * count)[position] for cells in records]
+
+
+def test_names_are_numbered_as_by_pandas(kernels):
+    rng, numbering, everything = np.random.default_rng(0), Numbering(), []
+    for width in 1, 1, 3, 2, 3:
+        names = [b"n" * 8 * (i % width) + b"%d" % i for i in rng.integers(3000, size=1500)]
+        numbering.add(np.array(names, f"S{8 * width}").view(np.uint64).reshape(-1, width))
+        everything += names
+    codes, distinct = pd.factorize(np.array(everything))
+    assert np.array_equal(numbering.result()[0], codes)
+    assert np.array_equal(numbering.result()[1].view("S24").ravel(), distinct)
+
+
+def test_edges_add_up_and_empty_rows_stay(kernels, monkeypatch):
+    monkeypatch.setattr(assembly, "_BLOCK", 100)
+    i, j, w = np.random.default_rng(0).integers([1, 0, 0], [9, 70, 3], (1001, 3)).T
+    values, expected = np.array([0.5, 2, 7]), np.zeros((20, 70))
+    np.add.at(expected, (2 * i, j), values[w])
+    fields = Field(2 * i, range(20)), Field(j, range(70)), assembly.Weights(w, values)
+    assert np.array_equal(assembly.edge_matrix(*fields).toarray(), expected)
+
+
+def test_kernels_that_were_edited_since_compiling_are_not_used(monkeypatch):
+    folder = Path(compiled.__file__).parent
+    checksum = int(compiled.cython_source(folder).split()[-1])
+    module = SimpleNamespace(__file__=folder / "_native.so", CHECKSUM=checksum)
+    monkeypatch.setattr(importlib, "import_module", lambda name: module)
+    assert compiled._built.__wrapped__() is module
+    module.CHECKSUM += 1
+    with pytest.warns(UserWarning, match="Compile them again"):
+        assert compiled._built.__wrapped__() is None
+
+
+@pytest.mark.skipif(os.name == "nt", reason="CC does not choose the compiler on Windows")
+def test_the_package_builds_and_runs_without_a_compiler(tmp_path):
+    for name in "setup.py", "settings.ini", "pyproject.toml", "MANIFEST.in", "README.md":
+        shutil.copy(ROOT / name, tmp_path)
+    shutil.copytree(ROOT / "bipartite_recovery", tmp_path / "bipartite_recovery")
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
+    subprocess.run(build, cwd=tmp_path, env=os.environ | {"CC": "no-such-compiler"}, check=True)
+    shutil.unpack_archive(next(tmp_path.glob("dist/*.whl")), tmp_path / "site", "zip")
+    assert not list(tmp_path.glob("site/**/_native*"))
+    code = """if True:
+        import io, sys
+        sys.modules["cython"] = None
+        from bipartite_recovery import NSCDD, read_network
+        from bipartite_recovery.kernels.compiled import kernels
+        network = read_network(io.StringIO("user,item\\na,x\\nb,x\\nc,y\\nd,y\\n"))
+        print(kernels(), *NSCDD((2, 2)).fit(network).row_labels_)
+    """
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site")
+    assert printed.split() == b"None 0 0 1 1".split()
