@@ -103,6 +103,7 @@ UNDERSTOOD = [
     ("clover bee {'weight': 3}/thistle bee {}/thistle moth {'weight': np.float64(2.0)}", VISITS),
     ("Nutzer;Film;Bewertung;Datum/1;7;3;44197/2;7;1;44198/2;9;2;44230", IDS),
     ("1.0e+00 1.2e+01 3.0e+00/1.0e+00 1.2e+01 1.0e+00", {("1.0e+00", "1.2e+01"): 4}),
+    ("1.0E+00 1.2E+01 3.0E+00/1.0E+00 1.2E+01 1.0E+00", {("1.0E+00", "1.2E+01"): 4}),
     # KONECT, SNAP and rating logs
     ("% bip posweighted/% 3 2 2/1 7 3 881250949/2 7\t1 881250950/2 9 2 881250951 ", IDS),
     ("% bip positive/1 7 3 1100/2 7 1 1200/2 9 2 1300", IDS),

@@ -15,10 +15,10 @@ from .grid import Grid, as_text
 from .headings import is_familiar, named_pair, role, words
 from .reading import Reading, listing
 
-# %% ../../../nbs/data/formats/layout.ipynb #82300d07
+# %% ../../../nbs/data/formats/layout.ipynb #e0f6976a
 def _plain(cell: str) -> str:
     "A number like 2.0 or 1.2e+01 as a person would write it."
-    return as_text(float(cell)) if re.fullmatch(r"\d+\.0|\d\.\d+e\+\d+", cell) else cell
+    return as_text(float(cell)) if re.fullmatch(r"\d+\.0|\d\.\d+[eE]\+\d+", cell) else cell
 
 
 @dataclass
