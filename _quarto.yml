@@ -187,6 +187,7 @@ website:
               - kernels/splitting.ipynb
               - kernels/hashing.ipynb
               - kernels/unpacking.ipynb
+              - kernels/clustering.ipynb
           - section: Sweeps
             contents:
               - experiments/draws.ipynb

@@ -14,12 +14,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bipartite_recovery import misclassified
 from bipartite_recovery.data.formats import assembly
 from bipartite_recovery.data.formats.dialect import split_records
 from bipartite_recovery.data.formats.grid import Field
 from bipartite_recovery.data.formats.numbering import Numbering
 from bipartite_recovery.data.formats.scanning import NeedsCare, Splitter
 from bipartite_recovery.kernels import compiled
+from bipartite_recovery.methods import kmeans
 
 ROOT = Path(__file__).parents[1]
 fragments = st.sampled_from([*'ab,, \t""\né', '""', '","', "1234567", "a" * 16])
@@ -66,6 +68,29 @@ def test_edges_add_up_and_empty_rows_stay(kernels, monkeypatch):
     np.add.at(expected, (2 * i, j), values[w])
     fields = Field(2 * i, range(20)), Field(j, range(70)), assembly.Weights(w, values)
     assert np.array_equal(assembly.edge_matrix(*fields).toarray(), expected)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_kmeans_gives_the_clusters_of_scikit_learn(kernels, seed):
+    rng = np.random.default_rng(seed)
+    most = 60 if isinstance(kernels, SimpleNamespace) else 2500  # as Python it is slow
+    n, d, k = rng.integers([20, 1, 2], [most, 6, 8])
+    points, weights = rng.normal(size=(n, d)), rng.uniform(0.2, 5, n)
+
+    def cluster():
+        return kmeans._best_of_starts(points, weights, k, 4, np.random.default_rng(0))
+
+    ours = cluster()
+    with compiled.using(None):
+        theirs = cluster()
+    assert misclassified(theirs.labels, ours.labels) == 0
+    np.testing.assert_allclose(ours.centres[ours.labels], theirs.centres[theirs.labels])
+
+
+def test_kmeans_copes_with_fewer_distinct_points_than_clusters(kernels):
+    truth = np.arange(12) % 2
+    labels = kmeans.kmeans(np.eye(2)[truth], 4, np.random.default_rng(0))
+    assert misclassified(truth, labels) == 0
 
 
 def test_kernels_that_were_edited_since_compiling_are_not_used(monkeypatch):

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -5,8 +7,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 from bipartite_recovery import NSCDD, SCDD, misclassified, paper_model
 from bipartite_recovery.data.checks import as_csr
-from bipartite_recovery.linalg import tiles
-from bipartite_recovery.linalg.eigensolver import Eigensolver
+from bipartite_recovery.linalg import gram, tiles
+from bipartite_recovery.linalg.eigensolver import Eigensolver, leading_eigenpairs
 from bipartite_recovery.linalg.gram import singular_vectors
 
 
@@ -32,14 +34,27 @@ def assert_leading_eigenvectors(M, U, tol):
 
 
 @pytest.fixture
-def many_single_precision_tiles(monkeypatch):
+def iterating(monkeypatch):
+    "Sends small graphs down the path of middling ones."
+    monkeypatch.setattr(gram, "_FEW_NODES", 0)
+    monkeypatch.setattr(tiles, "_ALWAYS_DENSE", 0)
+
+
+@pytest.fixture(params=["formed", "iterating"])
+def either_solver(request):
+    if request.param == "iterating":
+        request.getfixturevalue("iterating")
+
+
+@pytest.fixture
+def many_single_precision_tiles(monkeypatch, iterating):
     "Sends small graphs down the path of large ones."
     monkeypatch.setattr(tiles, "_EDGES_PER_TILE", 50)
     monkeypatch.setattr(tiles, "working_precision", lambda *_: np.dtype(np.float32))
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_embedding_matches_dense_eigh(seed, request):
+def test_embedding_matches_dense_eigh(seed, request, either_solver):
     if seed >= 25:
         request.getfixturevalue("many_single_precision_tiles")
     M = random_graph(seed)
@@ -65,6 +80,7 @@ def test_products_match_dense_arithmetic(seed, many_single_precision_tiles):
         np.testing.assert_allclose(view @ X, dense @ X, atol=1e-4)
         np.testing.assert_allclose(view.row_sums(), dense.sum(axis=1), rtol=1e-5)
         np.testing.assert_allclose(view.row_squares(), (dense**2).sum(axis=1), rtol=1e-5)
+        np.testing.assert_allclose(view.to_array(), dense, rtol=1e-5)
         upper = view.map_edges(lambda i, j, w: w * (i <= j))
         np.testing.assert_allclose(upper @ X, np.triu(dense) @ X, atol=1e-4)
 
@@ -78,12 +94,40 @@ def test_products_do_not_depend_on_the_thread_count(monkeypatch, many_single_pre
     np.testing.assert_array_equal(*results)
 
 
-def test_repeated_eigenvalues_are_all_found():
-    part = paper_model(60, 70, 1, 0.3, random_state=0).sample(0)
+def test_repeated_eigenvalues_are_all_found(either_solver):
+    part = paper_model(50, 60, 1, 0.3, random_state=0).sample(0)
     M = sparse.block_diag([part] * 4).toarray()
     fit = SCDD(4, random_state=0).fit(M)
     assert_leading_eigenvectors(M, fit.row_embedding_, tol=1e-3)
-    assert misclassified(np.repeat(range(4), 70), fit.column_labels_) == 0
+    assert misclassified(np.repeat(range(4), 60), fit.column_labels_) == 0
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_formed_matrix_with_many_ties(dtype):
+    for blocks, size, k in itertools.product([1, 2, 5, 8], [1, 2, 7, 30], [1, 2, 3, 6]):
+        G = np.kron(np.eye(blocks), 1 - np.eye(size)).astype(dtype)
+        if k <= len(G):
+            (values, U, following), truth = leading_eigenpairs(G, k), np.linalg.eigvalsh(G)[::-1]
+            np.testing.assert_allclose(values, truth[:k], atol=1e-3)
+            assert following == pytest.approx(truth[min(k, len(G) - 1)], abs=1e-3)
+            np.testing.assert_allclose(G @ U, U * values, atol=1e-3)
+            np.testing.assert_allclose(U.T @ U, np.eye(k), atol=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1, 1e25])
+def test_a_faint_node_of_a_small_graph_keeps_its_direction(scale):
+    model = paper_model(120, 150, 3, 0.8, random_state=0)
+    M = model.sample(0).toarray() * scale
+    M[::10] *= 1e-9
+    assert misclassified(model.row_labels, NSCDD(3, random_state=0).fit(M).row_labels_) == 0
+
+
+def test_a_small_graph_meets_a_tight_tolerance_and_is_left_unchanged():
+    M = paper_model(150, 200, 3, 0.3, random_state=0).sample(0)
+    before = M.copy()
+    U = SCDD(3, tol=1e-10).fit(M).row_embedding_
+    assert_leading_eigenvectors(M.toarray(), U, tol=1e-9)
+    assert not (before != M).nnz
 
 
 def test_second_side_finds_a_star_that_the_first_cannot_see():

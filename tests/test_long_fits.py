@@ -40,7 +40,7 @@ def test_ctrl_c_stops_at_once_and_keeps_the_earlier_result(method, monkeypatch):
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # CI may ignore the signal
     try:
         with pytest.raises(KeyboardInterrupt):
-            fit.fit(A[:200, :250])
+            fit.fit(A[:280, :350])
     finally:
         signal.signal(signal.SIGINT, handler)
     assert len(passes) == 5 and fit.to_frame().equals(before)

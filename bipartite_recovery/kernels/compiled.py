@@ -21,9 +21,10 @@ from typing import Any
 def prefetch(address: Any) -> None:
     "Start to bring the memory at `address` into the cache."
 
-# %% ../../nbs/kernels/compiled.ipynb #cb73f9e3
-_KERNELS = "splitting", "hashing", "unpacking"
-_PREAMBLE = '''# cython: boundscheck=False, wraparound=False, cdivision=True
+# %% ../../nbs/kernels/compiled.ipynb #611c243c
+_KERNELS = "splitting", "hashing", "unpacking", "clustering"
+_PREAMBLE = '''# cython: boundscheck=False, wraparound=False, cdivision=True, cpow=True
+# cython: infer_types=True
 cdef extern from *:
     """
     #ifndef __GNUC__
@@ -40,6 +41,7 @@ def _checksum(text: str) -> int:
 
 def _text(folder: Path) -> str:
     text = "\n".join((folder / f"{name}.py").read_text("utf-8") for name in _KERNELS)
+    text = text.replace("from math import", "from libc.math cimport")
     return _PREAMBLE + re.sub(r"(?m)^(from \S*compiled import|# %%|__all__).*\n", "", text)
 
 

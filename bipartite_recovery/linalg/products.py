@@ -74,7 +74,7 @@ def _times(scale: np.ndarray | None, X: np.ndarray) -> np.ndarray:
 def _combined(old: np.ndarray | None, new: np.ndarray | None) -> np.ndarray | None:
     return new if old is None else old if new is None else old * new
 
-# %% ../../nbs/linalg/products.ipynb #03eebd27
+# %% ../../nbs/linalg/products.ipynb #dd3c772c
 @dataclass(frozen=True, eq=False)
 class Products:
     "A bipartite graph, seen only through products and sums."
@@ -111,6 +111,14 @@ class Products:
         X = np.ascontiguousarray(X, dtype=np.result_type(X.dtype, self.dtype))
         product = self.storage.multiply(_times(self.column_scale, X), self.transposed)
         return _times(self.row_scale, product)
+
+    def to_array(self) -> np.ndarray:
+        "`A @ I` in double precision, for a tiny graph. It must not be changed."
+        scaled = self.row_scale is not None or self.column_scale is not None
+        if scaled or not isinstance(self.storage, DenseStorage):
+            return self @ np.eye(self.shape[1])
+        self.passes.tick()
+        return np.asarray(self.storage.array.T if self.transposed else self.storage.array, float)
 
     def scaled(self, rows: np.ndarray | None, columns: np.ndarray | None) -> Self:
         "`diag(rows) @ A @ diag(columns)`."

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['TiledStorage', 'working_precision', 'as_storage', 'as_products']
 
-# %% ../../nbs/linalg/tiles.ipynb #e895ffb5
+# %% ../../nbs/linalg/tiles.ipynb #b2f5ba86
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,15 +15,17 @@ from scipy import sparse
 from .products import DenseStorage, EdgeMap, Products, Storage
 from .threads import thread_map
 
-# %% ../../nbs/linalg/tiles.ipynb #87fb8582
+# %% ../../nbs/linalg/tiles.ipynb #f11483ed
 _EDGES_PER_TILE = 150_000
 
 
 def _tile_shape(shape: tuple[int, int], n_edges: int) -> tuple[int, int]:
     "The height and width of a tile."
+    if n_edges < 3 * _EDGES_PER_TILE:  # starting threads would cost more than they save
+        return shape
     cuts = np.sqrt(n_edges / _EDGES_PER_TILE)
     down = min(cuts, max(8, cuts / 3), 1.5 + n_edges / (2 * shape[1]))
-    across = min(2 * cuts if cuts > 1 else 1, 1.5 + n_edges / (2 * shape[0]))
+    across = min(2 * cuts, 1.5 + n_edges / (2 * shape[0]))
     # An even number of strips shares out well among threads.
     down, across = (max(1, 2 * round(count / 2)) for count in (down, across))
     return -(-shape[0] // down), -(-shape[1] // across)
@@ -116,14 +119,25 @@ def working_precision(n_edges: int, smallest: float, largest: float) -> np.dtype
     single = n_edges >= 500_000 and 1e-4 < largest < min(1e4, 1e3 * smallest)
     return np.dtype(np.float32 if single else np.float64)
 
-# %% ../../nbs/linalg/tiles.ipynb #b8e0c77c
+# %% ../../nbs/linalg/tiles.ipynb #ec428751
+_ALWAYS_DENSE = 2**19  # bytes
+
+
 def as_storage(A: sparse.csr_array, dtype: np.dtype, binary: bool) -> Storage:
     "`A` in the storage that multiplies it fastest, with every weight 1 if `binary`."
-    if A.shape[0] * A.shape[1] * dtype.itemsize <= 24 * A.nnz:
-        weights = np.ones(A.nnz, dtype) if binary else A.data.astype(dtype, copy=False)
-        dense = sparse.csr_array((weights, A.indices, A.indptr), shape=A.shape).toarray()
-        return DenseStorage(dense)
+
+    def weights() -> np.ndarray:
+        return np.ones(A.nnz, dtype) if binary else A.data.astype(dtype, copy=False)
+
+    if A.shape[0] * A.shape[1] * dtype.itemsize <= max(24 * A.nnz, _ALWAYS_DENSE):
+        reweighted = copy(A)  # shares the indices, and spares SciPy's checks
+        reweighted.data = weights()
+        return DenseStorage(reweighted.toarray())
     height, width = _tile_shape(A.shape, A.nnz)
+    if (height, width) == A.shape:
+        rows = np.repeat(np.arange(height, dtype=np.int32), np.diff(A.indptr))
+        edges = weights(), (rows, A.indices.astype(np.int32, copy=False))
+        return TiledStorage([[sparse.coo_array(edges, A.shape)]], A.shape, dtype, binary)
     tops = range(0, A.shape[0], height)
     tiles = thread_map(lambda top: _cut_strip(A, top, height, width, dtype, binary), tops)
     return TiledStorage(tiles, A.shape, dtype, binary)

@@ -42,12 +42,14 @@ def shows_progress(verbose: bool | None) -> bool:
         return verbose
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
-# %% ../../nbs/methods/estimator.ipynb #4b89aa03
+# %% ../../nbs/methods/estimator.ipynb #73321a3c
 @contextmanager
 def _progress(A: Products, name: str, verbose: bool | None) -> Iterator[None]:
-    hidden = not shows_progress(verbose)
+    if not shows_progress(verbose):
+        yield
+        return
     layout = "{desc}: {n} passes over the edges in {elapsed}"
-    with tqdm(desc=name, bar_format=layout, delay=3, leave=False, disable=hidden) as bar:
+    with tqdm(desc=name, bar_format=layout, delay=3, leave=False) as bar:
         A.passes.listener = bar.update
         yield
 

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['unit_rows', 'kmeans']
 
-# %% ../../nbs/methods/kmeans.ipynb #663d7432
+# %% ../../nbs/methods/kmeans.ipynb #9bdf8d2b
 import warnings
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from ..linalg.threads import single_threaded
+from ..kernels.compiled import kernels
+from ..linalg.threads import single_threaded, thread_map
 
 # %% ../../nbs/methods/kmeans.ipynb #48451202
 def unit_rows(U: np.ndarray) -> np.ndarray:
@@ -22,47 +23,87 @@ def unit_rows(U: np.ndarray) -> np.ndarray:
     lengths = np.sqrt(np.einsum("ij,ij->i", U, U))[:, None]
     return U / np.where(lengths > 1e-12 * lengths.max(), lengths, np.inf)
 
-# %% ../../nbs/methods/kmeans.ipynb #1130f5b6
+# %% ../../nbs/methods/kmeans.ipynb #8f5e8569
+def _suits_kernel(points: np.ndarray, k: int) -> bool:
+    "Whether there is a kernel, and so little arithmetic that it beats BLAS."
+    return kernels() is not None and points.size * k <= 200_000
+
+
+def _choose_with_arrays(
+    points: np.ndarray, weights: np.ndarray, draws: np.ndarray, seeds: np.ndarray
+) -> None:
+    "The twin of the kernel `choose_seeds`."
+    n, starts, norms = len(points), np.arange(len(seeds)), (points**2).sum(axis=1)
+    # With these two extra coordinates, one matrix product gives squared distances.
+    left, right = np.c_[-2 * points, norms, np.ones(n)], np.c_[points, np.ones(n), norms].T
+    nearest = left[seeds[:, 0]] @ right
+    for step, shares in enumerate(draws, start=1):
+        totals = np.cumsum(np.maximum(nearest, 0) * weights, axis=1)
+        candidates = np.array(list(map(np.searchsorted, totals, shares * totals[:, -1:])))
+        distances = (left[candidates.ravel()] @ right).reshape(len(seeds), -1, n)
+        best = (np.minimum(distances, nearest[:, None], out=distances) @ weights).argmin(axis=1)
+        seeds[:, step], nearest = candidates[starts, best], distances[starts, best]
+
+# %% ../../nbs/methods/kmeans.ipynb #b3a2a15a
 def _seeds(
     points: np.ndarray, weights: np.ndarray, k: int, n_init: int, rng: np.random.Generator
 ) -> np.ndarray:
     "For each of `n_init` starts, the positions of `k` points chosen by greedy k-means++."
-    n, starts, norms = len(points), np.arange(n_init), (points**2).sum(axis=1)
-    # With these two extra coordinates, one matrix product gives squared distances.
-    left, right = np.c_[-2 * points, norms, np.ones(n)], np.c_[points, np.ones(n), norms].T
-    seeds = [rng.choice(n, n_init, p=weights / weights.sum())]
-    nearest = left[seeds[0]] @ right
-    for _ in range(k - 1):
-        totals = np.cumsum(np.maximum(nearest, 0) * weights, axis=1)
-        draws = rng.random((n_init, 2 + int(np.log(k)))) * totals[:, -1:]
-        candidates = np.array([np.searchsorted(*pair) for pair in zip(totals, draws)])
-        distances = (left[candidates.ravel()] @ right).reshape(n_init, -1, n)
-        best = (np.minimum(distances, nearest[:, None], out=distances) @ weights).argmin(axis=1)
-        seeds.append(candidates[starts, best])
-        nearest = distances[starts, best]
-    return np.column_stack(seeds)
+    seeds = np.empty((n_init, k), np.intp)
+    totals = weights.cumsum()
+    seeds[:, 0] = totals.searchsorted(rng.random(n_init) * totals[-1])
+    draws = rng.random((k - 1, n_init, 2 + int(np.log(k))))
+    choose = kernels().choose_seeds if _suits_kernel(points, k) else _choose_with_arrays
+    choose(points, weights, draws, seeds)
+    return seeds
 
-# %% ../../nbs/methods/kmeans.ipynb #e6e52b00
-def _fit(
-    points: np.ndarray, k: int, init: Any, n_init: int, weights: np.ndarray | None = None
-) -> KMeans:
+# %% ../../nbs/methods/kmeans.ipynb #477af100
+class _Clustering(NamedTuple):
+    labels: np.ndarray
+    centres: np.ndarray
+
+
+def _by_kernel(points: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> _Clustering | None:
+    centres, labels = starts.copy(), np.empty((len(starts), len(points)), np.int32)
+    costs, tolerance = np.empty(len(starts)), 1e-4 * points.var(axis=0).mean()  # as scikit-learn's
+
+    def run(some: slice) -> None:
+        kernels().lloyd(points, weights, centres[some], labels[some], costs[some], tolerance)
+
+    threaded = points.size * starts.shape[1] > 30_000  # threads take time to start
+    thread_map(run, [slice(i, i + 1) for i in range(len(starts))] if threaded else [slice(None)])
+    best = costs.argmin()
+    return None if costs[best] < 0 else _Clustering(labels[best], centres[best])
+
+# %% ../../nbs/methods/kmeans.ipynb #46fc6968
+def _improve(points: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> _Clustering:
+    "The best result of Lloyd's iteration from each set of centres in `starts`."
+    n_init, k, _ = starts.shape
+    if _suits_kernel(points, k) and (best := _by_kernel(points.astype(float), weights, starts)):
+        return best
+    init: Any = starts[0]
+    if (
+        n_init > 1
+    ):  # they must come from a function, and be shifted as scikit-learn shifts the points
+        shifted = iter(starts - points.mean(axis=0))
+        init = lambda *_, **__: next(shifted)  # noqa: E731
+    model = KMeans(k, init=init, n_init=n_init, random_state=0)  # `init` decides everything
     # Threads cost more than they save on few points.
     threads = single_threaded("openmp") if len(points) < 50_000 else nullcontext()
     with threads, warnings.catch_warnings():
         # The estimators report missing communities in their own words.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        model = KMeans(k, init=init, n_init=n_init, random_state=0)  # `init` decides everything
-        return model.fit(points, sample_weight=weights)
+        model.fit(points, sample_weight=weights)
+    return _Clustering(model.labels_, model.cluster_centers_)
 
 
 def _best_of_starts(
     points: np.ndarray, weights: np.ndarray, k: int, n_init: int, rng: np.random.Generator
-) -> KMeans:
+) -> _Clustering:
     points = points.astype(np.float64)
-    seeds = iter(_seeds(points, weights, k, n_init, rng))
-    return _fit(points, k, lambda X, *_, **__: X[next(seeds)], n_init, weights)
+    return _improve(points, weights, points[_seeds(points, weights, k, n_init, rng)])
 
-# %% ../../nbs/methods/kmeans.ipynb #53806da7
+# %% ../../nbs/methods/kmeans.ipynb #bdfeda5e
 def _centres_from_sample(
     points: np.ndarray, k: int, size: int, n_init: int, rng: np.random.Generator
 ) -> np.ndarray:
@@ -72,9 +113,9 @@ def _centres_from_sample(
     misfit = np.maximum(np.einsum("ij,ij->i", points, points) + nearest, 1e-30).astype(np.float64)
     chance = 0.5 / len(points) + 0.5 * misfit / misfit.sum()
     sample = rng.choice(len(points), size, p=chance)
-    return _best_of_starts(points[sample], 1 / chance[sample], k, n_init, rng).cluster_centers_
+    return _best_of_starts(points[sample], 1 / chance[sample], k, n_init, rng).centres
 
-# %% ../../nbs/methods/kmeans.ipynb #1c9e987d
+# %% ../../nbs/methods/kmeans.ipynb #585d7845
 def kmeans(
     points: np.ndarray,  # one row per node
     k: int,  # the number of clusters
@@ -86,6 +127,6 @@ def kmeans(
         return np.zeros(len(points), dtype=np.int32)
     points, size = np.ascontiguousarray(points), max(2000, 100 * k)
     if len(points) <= 2 * size:
-        return _best_of_starts(points, np.ones(len(points)), k, n_init, rng).labels_
+        return _best_of_starts(points, np.ones(len(points)), k, n_init, rng).labels
     centres = _centres_from_sample(points, k, size, n_init, rng)
-    return _fit(points, k, centres, n_init=1).labels_
+    return _improve(points, np.ones(len(points)), centres[None]).labels

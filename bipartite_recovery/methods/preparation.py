@@ -34,7 +34,16 @@ class Side:
         everyone[self.connected] = values
         return everyone
 
-# %% ../../nbs/methods/preparation.ipynb #7706c26a
+# %% ../../nbs/methods/preparation.ipynb #01e3678c
+def _without_isolated(
+    A: sparse.csr_array, rows: np.ndarray, columns: np.ndarray
+) -> sparse.csr_array:
+    "The marked `rows` and `columns` of `A`, which hold every edge. The weights are not copied."
+    indptr = A.indptr[np.append(True, rows)]
+    indices = A.indices if columns.all() else (np.cumsum(columns, dtype=np.int32) - 1)[A.indices]
+    return sparse.csr_array((A.data, indices, indptr), shape=(int(rows.sum()), int(columns.sum())))
+
+
 def connected_part(
     X: Any,  # anything that `as_network` takes, or a `DistributedNetwork`
     binarize: bool = False,  # take every weight as 1
@@ -51,15 +60,17 @@ def connected_part(
             "communities to find. Check that the weights were read."
         )
     rows, columns = np.diff(A.indptr) > 0, np.zeros(A.shape[1], dtype=bool)
-    for piece in np.array_split(A.indices, 16):
-        columns[piece] = True
+    for start in range(0, A.nnz, step := max(A.nnz // 16, 2**14)):
+        columns[A.indices[start : start + step]] = True
         if columns.all():  # usually long before the last edge
             break
-    indptr = A.indptr[np.append(True, rows)]
-    indices = A.indices if columns.all() else (np.cumsum(columns, dtype=np.int32) - 1)[A.indices]
-    A = sparse.csr_array((A.data, indices, indptr), shape=(int(rows.sum()), int(columns.sum())))
-    graph = as_products(A, binarize)
-    return graph, Side(network.row_names, rows), Side(network.column_names, columns)
+    if not (rows.all() and columns.all()):
+        A = _without_isolated(A, rows, columns)
+    return (
+        as_products(A, binarize),
+        Side(network.row_names, rows),
+        Side(network.column_names, columns),
+    )
 
 # %% ../../nbs/methods/preparation.ipynb #d98a6fb1
 def is_count(value: Any) -> bool:
