@@ -10,6 +10,7 @@ from sklearn.cluster import KMeans, SpectralCoclustering
 from sknetwork.clustering import Louvain
 
 from bipartite_recovery import NSCDD, SCDD, Coclustering
+from bipartite_recovery.kernels.compiled import using
 from bipartite_recovery.methods.kmeans import unit_rows
 
 
@@ -22,6 +23,11 @@ class Answer(NamedTuple):
 def _fitted(estimator: Any, A: sparse.csr_array) -> Answer:
     fit = estimator.fit(A)
     return Answer(fit.row_labels_, fit.column_labels_, getattr(fit, "n_passes_", None))
+
+
+def _without_kernels(A: sparse.csr_array, k: int) -> Answer:
+    with using(None):
+        return CONTENDERS["NSCDD"](A, k)
 
 
 def _plain_side(A: sparse.sparray, k: int) -> np.ndarray:
@@ -51,4 +57,5 @@ CONTENDERS: dict[str, Callable[[sparse.csr_array, int], Answer]] = {
         SpectralCoclustering(k, svd_method="randomized", random_state=0), A
     ),
     "Louvain": _louvain,
+    "NSCDD, no compiler": _without_kernels,
 }

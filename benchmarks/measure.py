@@ -14,6 +14,8 @@ import pandas as pd
 import psutil
 from joblib import cpu_count
 
+from bipartite_recovery.kernels.compiled import kernels
+
 RESULTS = Path(__file__).with_name("results")
 MB = 1e6
 
@@ -57,11 +59,12 @@ def _processor() -> str:
 
 def save(name: str, table: pd.DataFrame) -> None:
     """Print `table` and write it to the results, under a comment that describes the machine."""
-    libraries = ("numpy", "scipy", "scikit-learn", "scikit-network", "dask")
+    libraries = ("numpy", "scipy", "pandas", "scikit-learn", "scikit-network", "dask")
     machine = [
         f"{_processor()}, {cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB",
         f"{platform.system()}, Python {platform.python_version()}",
         ", ".join(f"{library} {version(library)}" for library in libraries),
+        f"kernels {'compiled' if kernels() else 'not compiled'}",
         *(f"{key}={os.environ[key]}" for key in ("OPENBLAS_CORETYPE",) if key in os.environ),
     ]
     lines = table.to_csv(index=False, float_format="%.6g")
