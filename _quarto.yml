@@ -177,7 +177,9 @@ website:
               - linalg/gram.ipynb
               - linalg/eigensolver.ipynb
               - linalg/products.ipynb
+              - linalg/storage.ipynb
               - linalg/tiles.ipynb
+              - linalg/packed.ipynb
               - linalg/threads.ipynb
               - linalg/distributed.ipynb
               - linalg/cluster.ipynb
@@ -187,6 +189,7 @@ website:
               - kernels/splitting.ipynb
               - kernels/hashing.ipynb
               - kernels/unpacking.ipynb
+              - kernels/multiplying.ipynb
               - kernels/clustering.ipynb
           - section: Sweeps
             contents:

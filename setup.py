@@ -6,6 +6,7 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 KERNELS = Path("bipartite_recovery/kernels")
 
@@ -14,13 +15,16 @@ class BuildKernels(build_ext):
     """Compiles the kernels as one module; nbs/kernels/compiled.ipynb says how and why."""
 
     def build_extension(self, extension: Extension) -> None:
-        from Cython.Build import cythonize
-
         source = Path(self.build_temp, "_native.pyx")
         source.parent.mkdir(parents=True, exist_ok=True)
         text = runpy.run_path(str(KERNELS / "compiled.py"))["cython_source"](KERNELS)
         source.write_text(text, encoding="utf-8")
-        extension.sources = cythonize(Extension(extension.name, [str(source)]))[0].sources
+        try:
+            from Cython.Build import cythonize
+
+            extension.sources = cythonize(Extension(extension.name, [str(source)]))[0].sources
+        except Exception as error:  # setuptools forgives an optional extension only its own errors
+            raise CompileError(f"Cython failed: {error}") from error
         super().build_extension(extension)
 
 

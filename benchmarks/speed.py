@@ -22,7 +22,7 @@ from measure import MB, RESULTS, in_fresh_process, peak_mb, resident_mb, save
 from scipy import sparse
 
 from bipartite_recovery import misclassified, paper_model
-from bipartite_recovery.linalg.tiles import as_products
+from bipartite_recovery.linalg.storage import as_products
 
 _ENOUGH = 20  # seconds; a method that has run this long in all is not repeated
 

@@ -13,14 +13,16 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
-from bipartite_recovery import misclassified
+from bipartite_recovery import NSCDD, misclassified
 from bipartite_recovery.data.formats import assembly
 from bipartite_recovery.data.formats.dialect import split_records
 from bipartite_recovery.data.formats.grid import Field
 from bipartite_recovery.data.formats.numbering import Numbering
 from bipartite_recovery.data.formats.scanning import NeedsCare, Splitter
 from bipartite_recovery.kernels import compiled
+from bipartite_recovery.linalg import packed
 from bipartite_recovery.methods import kmeans
 
 ROOT = Path(__file__).parents[1]
@@ -68,6 +70,30 @@ def test_edges_add_up_and_empty_rows_stay(kernels, monkeypatch):
     np.add.at(expected, (2 * i, j), values[w])
     fields = Field(2 * i, range(20)), Field(j, range(70)), assembly.Weights(w, values)
     assert np.array_equal(assembly.edge_matrix(*fields).toarray(), expected)
+
+
+@pytest.mark.parametrize("few_edges", [1, 10**6])
+@pytest.mark.parametrize("shape", [(1, 400), (400, 1), (37, 53), (600_000, 9), (9, 600_000)])
+def test_packed_products_are_those_of_scipy(kernels, monkeypatch, shape, few_edges):
+    monkeypatch.setattr(packed, "_FEW_EDGES", few_edges)
+    rng = np.random.default_rng(0)
+    i, j = (np.append(rng.integers(n, size=60), [0, n - 1]) for n in shape)
+    weighted = sparse.csr_array((rng.integers(1, 5, 62).astype(float), (i, j)), shape)
+    for dtype, binary in (np.float32, True), (np.float32, False), (np.float64, False):
+        storage = packed.pack(weighted, np.dtype(dtype), binary)
+        A = weighted.sign() if binary else weighted
+        for k in range(11) if max(shape) < 1000 else [1]:
+            for M, transposed in (A, False), (A.T, True):
+                X = rng.integers(9, size=(M.shape[1], k)).astype(float if k % 3 == 0 else dtype)
+                assert np.array_equal(storage.multiply(X, transposed), M @ X)
+
+
+@pytest.mark.parametrize("column", [-1, 500, 70_000])
+def test_an_index_outside_the_matrix_never_reaches_a_kernel(column):
+    indices = np.append(np.arange(500), column)
+    A = sparse.csr_array((np.ones(501), indices, np.arange(502)), shape=(501, 500))
+    with pytest.raises(ValueError, match="has 500 columns, but column indices"):
+        NSCDD().fit(A)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -7,7 +7,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from bipartite_recovery import NSCDD, SCDD, misclassified, paper_model
 from bipartite_recovery.data.checks import as_csr
-from bipartite_recovery.linalg import gram, tiles
+from bipartite_recovery.linalg import gram, packed, storage, tiles
 from bipartite_recovery.linalg.eigensolver import Eigensolver, leading_eigenpairs
 from bipartite_recovery.linalg.gram import singular_vectors
 
@@ -37,7 +37,7 @@ def assert_leading_eigenvectors(M, U, tol):
 def iterating(monkeypatch):
     "Sends small graphs down the path of middling ones."
     monkeypatch.setattr(gram, "_FEW_NODES", 0)
-    monkeypatch.setattr(tiles, "_ALWAYS_DENSE", 0)
+    monkeypatch.setattr(storage, "_ALWAYS_DENSE", 0)
 
 
 @pytest.fixture(params=["formed", "iterating"])
@@ -47,14 +47,15 @@ def either_solver(request):
 
 
 @pytest.fixture
-def many_single_precision_tiles(monkeypatch, iterating):
+def many_single_precision_tiles(monkeypatch, iterating, either_install):
     "Sends small graphs down the path of large ones."
     monkeypatch.setattr(tiles, "_EDGES_PER_TILE", 50)
-    monkeypatch.setattr(tiles, "working_precision", lambda *_: np.dtype(np.float32))
+    monkeypatch.setattr(packed, "_FEW_EDGES", 50)
+    monkeypatch.setattr(storage, "working_precision", lambda *_: np.dtype(np.float32))
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_embedding_matches_dense_eigh(seed, request, either_solver):
+def test_embedding_matches_dense_eigh(seed, request, either_solver, either_install):
     if seed >= 25:
         request.getfixturevalue("many_single_precision_tiles")
     M = random_graph(seed)
@@ -73,7 +74,7 @@ def test_nscdd_embeds_the_directions_of_scdd():
 def test_products_match_dense_arithmetic(seed, many_single_precision_tiles):
     M, rng = random_graph(seed), np.random.default_rng(seed)
     r, c = (rng.uniform(0.5, 2, n) for n in M.shape)
-    A = tiles.as_products(as_csr(M)).scaled(r, None).scaled(None, c)
+    A = storage.as_products(as_csr(M)).scaled(r, None).scaled(None, c)
     scaled = r[:, None] * M * c
     for view, dense in ((A, scaled), (A.T, scaled.T)):
         X = rng.normal(size=(dense.shape[1], 3))
@@ -81,12 +82,13 @@ def test_products_match_dense_arithmetic(seed, many_single_precision_tiles):
         np.testing.assert_allclose(view.row_sums(), dense.sum(axis=1), rtol=1e-5)
         np.testing.assert_allclose(view.row_squares(), (dense**2).sum(axis=1), rtol=1e-5)
         np.testing.assert_allclose(view.to_array(), dense, rtol=1e-5)
-        upper = view.map_edges(lambda i, j, w: w * (i <= j))
-        np.testing.assert_allclose(upper @ X, np.triu(dense) @ X, atol=1e-4)
+    presence = A.map_weights(np.sign)
+    assert presence.storage.is_binary
+    np.testing.assert_allclose(presence.to_array(), r[:, None] * (M > 0) * c, rtol=1e-5)
 
 
 def test_products_do_not_depend_on_the_thread_count(monkeypatch, many_single_precision_tiles):
-    A = tiles.as_products(as_csr(sparse.random_array((300, 400), density=0.05, rng=0)))
+    A = storage.as_products(as_csr(sparse.random_array((300, 400), density=0.05, rng=0)))
     X, results = np.random.default_rng(0).random((400, 4), dtype=np.float32), []
     for threads in ("1", "3"):
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
@@ -148,7 +150,7 @@ def test_a_tight_tolerance_is_met_from_single_precision(many_single_precision_ti
 
 
 def test_singular_vectors_beyond_the_rank_are_zero():
-    A = tiles.as_products(as_csr(np.ones((100, 120))))
+    A = storage.as_products(as_csr(np.ones((100, 120))))
     U, sigma, V = singular_vectors(A, 3, Eigensolver(np.random.default_rng(0)))
     np.testing.assert_allclose(U * sigma @ V.T, 1)
     assert not U[:, 1:].any() and not V[:, 1:].any()

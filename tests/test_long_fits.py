@@ -7,7 +7,7 @@ import pytest
 from tqdm import tqdm
 
 from bipartite_recovery import NSCDD, Coclustering, paper_model
-from bipartite_recovery.linalg import tiles
+from bipartite_recovery.linalg import packed, tiles
 from bipartite_recovery.linalg.products import PassCounter
 from bipartite_recovery.methods import estimator
 
@@ -36,6 +36,7 @@ def test_ctrl_c_stops_at_once_and_keeps_the_earlier_result(method, monkeypatch):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(tiles, "_EDGES_PER_TILE", 500)
+    monkeypatch.setattr(packed, "_FEW_EDGES", 500)
     monkeypatch.setattr(PassCounter, "tick", interrupting)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # CI may ignore the signal
     try:

@@ -75,6 +75,12 @@ def as_csr(
     if not A.has_canonical_format:
         A = A.copy()
         A.sum_duplicates()
+    if A.indices.view(f"u{A.indices.itemsize}").max(initial=0) >= max(A.shape[1], 1):
+        # SciPy lets this pass, and compiled code would write outside its arrays.
+        raise ValueError(
+            f"The sparse matrix has {A.shape[1]} columns, but column indices from "
+            f"{A.indices.min()} to {A.indices.max()}. Check its shape, and count from 0."
+        )
     if _check_weights(A) == 0:
         A = A.copy()
         A.eliminate_zeros()

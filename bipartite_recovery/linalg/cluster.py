@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .products import EdgeMap, Storage
+from .products import Storage, WeightMap
 
 # %% ../../nbs/linalg/cluster.ipynb #646d50a6
 @dataclass
@@ -28,13 +28,12 @@ class Block:
     def rows(self) -> slice:
         return slice(self.top, self.top + self.storage.shape[0])
 
-    def map_edges(self, new_weights: EdgeMap) -> "Block":
-        storage = self.storage.map_edges(lambda i, j, w: new_weights(i + self.top, j, w))
-        return Block(self.top, storage)
+    def map_weights(self, function: WeightMap) -> "Block":
+        return Block(self.top, self.storage.map_weights(function))
 
     def __sizeof__(self) -> int:
         "Tells Dask that a block is costly to move."
-        return self.storage.n_edges * (8 + self.storage.dtype.itemsize)
+        return self.storage.nbytes
 
 # %% ../../nbs/linalg/cluster.ipynb #851a2e7e
 def _multiply_blocks(
@@ -59,6 +58,7 @@ class ClusterStorage:
     n_edges: int
     dtype: np.dtype
     is_binary: bool
+    nbytes: int = 0
 
     def multiply(self, X: np.ndarray, transposed: bool) -> np.ndarray:
         if self.client.status != "running":
@@ -96,9 +96,9 @@ class ClusterStorage:
         counts = {worker: min(threads.get(worker, 1), len(held[worker])) for worker in held}
         return [held[worker][t::n] for worker, n in counts.items() for t in range(n)]
 
-    def map_edges(self, new_weights: EdgeMap) -> "ClusterStorage":
+    def map_weights(self, function: WeightMap) -> "ClusterStorage":
         blocks = [
-            self.client.submit(Block.map_edges, b, new_weights, pure=False) for b in self.blocks
+            self.client.submit(Block.map_weights, b, function, pure=False) for b in self.blocks
         ]
         binary = self.client.gather(self.client.map(lambda b: b.storage.is_binary, blocks))
         return replace(self, blocks=blocks, is_binary=all(binary))

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from .cluster import Block, ClusterStorage
 from .products import Products
-from .tiles import as_storage, working_precision
+from .storage import as_storage, working_precision
 
 # %% ../../nbs/linalg/distributed.ipynb #5b34cb74
 def _checked_weights(piece: pd.DataFrame) -> np.ndarray:
@@ -149,7 +149,7 @@ class DistributedNetwork:
     def _products(self, binarize: bool) -> Products:
         A = Products(self._storage)
         unchanged = not binarize or self._storage.is_binary
-        return A if unchanged else A.map_edges(lambda i, j, w: np.ones_like(w))
+        return A if unchanged else A.map_weights(np.sign)
 
     def __repr__(self) -> str:
         return (

@@ -33,7 +33,7 @@ def _degree_classes(A: Products) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def saturation(A: Products) -> float:
     "The second eigenvalue that the numbers of neighbours alone give a graph."
-    A = A if A.storage.is_binary else A.map_edges(lambda rows, columns, weights: np.sign(weights))
+    A = A if A.storage.is_binary else A.map_weights(np.sign)
     (d, n, s), (e, m, t) = _degree_classes(A), _degree_classes(A.T)
     x, z = d / np.sqrt(A.n_edges), e / np.sqrt(A.n_edges)
     for _ in range(50):

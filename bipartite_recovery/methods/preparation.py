@@ -16,7 +16,7 @@ from scipy import sparse
 from ..data.network import as_network
 from ..linalg.distributed import DistributedNetwork
 from ..linalg.products import Products
-from ..linalg.tiles import as_products
+from ..linalg.storage import as_products
 
 # %% ../../nbs/methods/preparation.ipynb #c3d47ab6
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ def as_index(names: Sequence[Any]) -> pd.Index:
     if isinstance(names, Names) and getattr(text, "storage", None) == "pyarrow":
         import pyarrow
 
-        cells, ends = names.cells.view(np.uint8), np.cumsum(np.strings.str_len(names.cells))
+        cells = names.cells.view(np.uint8)
+        ends = np.cumsum(np.strings.str_len(names.cells), dtype=np.int64)
         buffers = map(pyarrow.py_buffer, (np.append(0, ends), cells[cells != 0]))
         return pd.Index(pd.array(pyarrow.LargeStringArray.from_buffers(len(ends), *buffers), text))
     return pd.Index(list(names), tupleize_cols=False)
