@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['thread_map', 'single_threaded']
 
-# %% ../../nbs/linalg/threads.ipynb #0b28cd48
+# %% ../../nbs/linalg/threads.ipynb #53ff5571
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -18,14 +19,35 @@ from threadpoolctl import ThreadpoolController
 
 _Result = TypeVar("_Result")
 
-# %% ../../nbs/linalg/threads.ipynb #99e21d3f
+# %% ../../nbs/linalg/threads.ipynb #3edc3058
+def _thread_count() -> int:
+    setting = os.environ.get("OMP_NUM_THREADS", "")
+    return (setting.isdigit() and int(setting)) or cpu_count()
+
+
 def thread_map(work: Callable[[Any], _Result], items: Iterable[Any]) -> list[_Result]:
     "`work` applied to each item, on all cores, in order."
-    items, setting = list(items), os.environ.get("OMP_NUM_THREADS", "")
-    if len(items) < 2 or setting == "1":
-        return [work(item) for item in items]
-    with ThreadPoolExecutor((setting.isdigit() and int(setting)) or cpu_count()) as pool:
-        return list(pool.map(work, items))
+    waiting, results = deque(enumerate(items)), {}
+    if len(waiting) < 2 or not (n_helpers := min(_thread_count(), len(waiting)) - 1):
+        return [work(item) for _, item in waiting]
+
+    def serve() -> None:
+        try:
+            while True:
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[place] = work(item)
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, no thread starts anything new
+
+    with ThreadPoolExecutor(n_helpers) as pool:
+        helpers = [pool.submit(serve) for _ in range(n_helpers)]
+        serve()
+    for helper in helpers:
+        helper.result()  # raises its error, if it had one
+    return [results[place] for place in range(len(results))]
 
 # %% ../../nbs/linalg/threads.ipynb #ba5ac5c0
 @cache
