@@ -13,33 +13,68 @@ from cython import ulonglong as Word
 
 from .compiled import prefetch
 
-# %% ../../nbs/kernels/hashing.ipynb #4284c5c0
+# %% ../../nbs/kernels/hashing.ipynb #36520538
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _hash(names: cython.const[Word][:, :], i: Index) -> Word:
+def _hash(names: cython.const[Word][:, :], i: Index, width: Index) -> Word:
     golden: Word = 0x9E3779B97F4A7C15
     low_64: Word = 0xFFFFFFFFFFFFFFFF  # C drops higher bits by itself; Python must be told
     mixed: Word = 0
     j: Index
-    for j in range(names.shape[1]):
+    for j in range(width):
         mixed = (mixed + cython.cast(Word, names[i, j])) * golden & low_64
         mixed ^= mixed >> 32
     return (mixed * golden & low_64) >> 33
 
-# %% ../../nbs/kernels/hashing.ipynb #e1b95f11
+# %% ../../nbs/kernels/hashing.ipynb #fba4aca1
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _differs(names: cython.const[Word][:, :], i: Index, keys: Word[:, ::1], code: Index) -> bint:
+def _differs(
+    names: cython.const[Word][:, :], i: Index, keys: Word[:, ::1], code: Index, width: Index
+) -> bint:
     j: Index = 0
-    while j < names.shape[1] and names[i, j] == keys[code, j]:
+    while j < width and names[i, j] == keys[code, j]:
         j += 1
-    return j < names.shape[1]
+    return j < width
 
-# %% ../../nbs/kernels/hashing.ipynb #d6297d09
+# %% ../../nbs/kernels/hashing.ipynb #d0c2e33b
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _look_up(
+    names: cython.const[Word][:, :],
+    slots: cython.int[::1],
+    keys: Word[:, ::1],
+    count: Index,
+    codes: cython.int[::1],
+    width: Index,
+) -> Index:
+    last: Index = len(slots) - 1
+    i: Index
+    j: Index
+    for i in range(len(names)):
+        codes[i] = _hash(names, i, width) & last  # the first slot to try, for now
+    for i in range(len(names)):
+        if i + 128 < len(names) and count > 1000:  # fewer names stay in the cache
+            for j in range(2):  # the first slot and the next settle nearly every name
+                prefetch(cython.address(slots[(codes[i + 128] + j) & last]))
+                prefetch(cython.address(keys[max(slots[(codes[i + 48] + j) & last], 0), 0]))
+        slot: Index = codes[i]
+        while slots[slot] >= 0 and _differs(names, i, keys, slots[slot], width):
+            slot = (slot + 1) & last
+        if slots[slot] < 0:
+            for j in range(width):
+                keys[count, j] = names[i, j]
+            slots[slot], count = count, count + 1
+        codes[i] = slots[slot]
+    return count
+
+# %% ../../nbs/kernels/hashing.ipynb #e0229c1d
 def look_up(
     names: cython.const[Word][:, :],
     slots: cython.int[::1],  # a power of two of them: each is -1, or the number of a name
@@ -48,23 +83,11 @@ def look_up(
     codes: cython.int[::1],  # receives the number of each name
 ) -> Index:
     "Number `names`, new ones in order of appearance, and return how many are known now."
-    last: Index = len(slots) - 1
-    i: Index
-    j: Index
     with cython.nogil:
-        for i in range(len(names)):
-            codes[i] = _hash(names, i) & last  # the first slot to try, for now
-        for i in range(len(names)):
-            if i + 128 < len(names) and count > 1000:  # fewer names stay in the cache
-                for j in range(2):  # the first slot and the next settle nearly every name
-                    prefetch(cython.address(slots[(codes[i + 128] + j) & last]))
-                    prefetch(cython.address(keys[max(slots[(codes[i + 48] + j) & last], 0), 0]))
-            slot: Index = codes[i]
-            while slots[slot] >= 0 and _differs(names, i, keys, slots[slot]):
-                slot = (slot + 1) & last
-            if slots[slot] < 0:
-                for j in range(names.shape[1]):
-                    keys[count, j] = names[i, j]
-                slots[slot], count = count, count + 1
-            codes[i] = slots[slot]
+        if names.shape[1] == 1:
+            count = _look_up(names, slots, keys, count, codes, 1)
+        elif names.shape[1] == 2:
+            count = _look_up(names, slots, keys, count, codes, 2)
+        else:
+            count = _look_up(names, slots, keys, count, codes, names.shape[1])
     return count

@@ -10,7 +10,7 @@ import cython
 from cython import Py_ssize_t as Index
 from cython import uchar
 
-# %% ../../nbs/kernels/splitting.ipynb #bd75a633
+# %% ../../nbs/kernels/splitting.ipynb #4bf63c6f
 @cython.cfunc
 @cython.inline
 @cython.nogil
@@ -33,6 +33,13 @@ def _copy_cell(
                 cells[to] = text[at]
             at, to = at + 1 + (text[at] == ord('"')), to + 1
         at += 1
+    step: Index
+    while to + 8 <= limit:
+        for step in range(8):
+            if ends[text[at + step]]:
+                return at + step, to + step
+            cells[to + step] = text[at + step]
+        at, to = at + 8, to + 8
     while not ends[text[at]]:
         if to < limit:
             cells[to] = text[at]
