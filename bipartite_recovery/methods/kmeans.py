@@ -75,16 +75,15 @@ def _by_kernel(points: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> _
     best = costs.argmin()
     return None if costs[best] < 0 else _Clustering(labels[best], centres[best])
 
-# %% ../../nbs/methods/kmeans.ipynb #46fc6968
+# %% ../../nbs/methods/kmeans.ipynb #2ba2ec48
 def _improve(points: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> _Clustering:
     "The best result of Lloyd's iteration from each set of centres in `starts`."
     n_init, k, _ = starts.shape
     if _suits_kernel(points, k) and (best := _by_kernel(points.astype(float), weights, starts)):
         return best
     init: Any = starts[0]
-    if (
-        n_init > 1
-    ):  # they must come from a function, and be shifted as scikit-learn shifts the points
+    if n_init > 1:
+        # Several starts must come from a function, shifted as scikit-learn shifts the points.
         shifted = iter(starts - points.mean(axis=0))
         init = lambda *_, **__: next(shifted)  # noqa: E731
     model = KMeans(k, init=init, n_init=n_init, random_state=0)  # `init` decides everything
