@@ -64,12 +64,21 @@ def test_names_are_numbered_as_by_pandas(kernels):
 
 
 def test_edges_add_up_and_empty_rows_stay(kernels, monkeypatch):
-    monkeypatch.setattr(assembly, "_BLOCK", 100)
+    monkeypatch.setattr(assembly, "_FEW_RECORDS", 100)
     i, j, w = np.random.default_rng(0).integers([1, 0, 0], [9, 70, 3], (1001, 3)).T
     values, expected = np.array([0.5, 2, 7]), np.zeros((20, 70))
     np.add.at(expected, (2 * i, j), values[w])
     fields = Field(2 * i, range(20)), Field(j, range(70)), assembly.Weights(w, values)
     assert np.array_equal(assembly.edge_matrix(*fields).toarray(), expected)
+
+
+@pytest.mark.parametrize("counts", [[300], [290, 5, 5], [5, 290, 5], [5, 0, 5, 290]])
+def test_one_row_may_hold_most_edges(kernels, monkeypatch, counts):
+    monkeypatch.setattr(assembly, "_FEW_RECORDS", 100)
+    i = np.random.default_rng(0).permutation(np.repeat(range(len(counts)), counts))
+    ones = assembly.Weights(np.zeros(300, int), np.ones(1))
+    A = assembly.edge_matrix(Field(i, range(len(counts))), Field(np.arange(300), range(300)), ones)
+    assert np.array_equal(A.toarray(), np.arange(len(counts))[:, None] == i)
 
 
 @pytest.mark.parametrize("few_edges", [1, 10**6])

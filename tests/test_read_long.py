@@ -26,7 +26,7 @@ def short_is_long(monkeypatch):
     monkeypatch.setattr(scanning, "cpu_count", lambda: 4)
     monkeypatch.setattr(streaming, "_OPENING_BYTES", 20_000)
     monkeypatch.setattr(streaming, "_SHORTEST_FILE", 20_000)
-    monkeypatch.setattr(assembly, "_BLOCK", 500)
+    monkeypatch.setattr(assembly, "_FEW_RECORDS", 500)
 
 
 def log(lines=3000):
@@ -100,7 +100,7 @@ def careful_outcome(data, monkeypatch):
         raise scanning.NeedsCare
 
     monkeypatch.setattr(delimited, "scan", give_up)
-    monkeypatch.setattr(assembly, "_BLOCK", np.inf)
+    monkeypatch.setattr(assembly, "_FEW_RECORDS", np.inf)
     return outcome(io.BytesIO(data))
 
 

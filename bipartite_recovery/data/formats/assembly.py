@@ -26,35 +26,30 @@ class Weights(NamedTuple):
         "Which records have one of the `marked` values."
         return marked[self.codes] if marked.any() else np.zeros(len(self.codes), bool)
 
-# %% ../../../nbs/data/formats/assembly.ipynb #88bff603
-_BLOCK = 2**16  # records; few enough to stay in the cache between operations
-
-
+# %% ../../../nbs/data/formats/assembly.ipynb #0ab4dfb2
 def _sorted_edges(codes: list[np.ndarray], bits: list[int]) -> np.ndarray:
     "One integer for each record, with the first of `codes` in its highest bits."
-    edges = np.empty(len(codes[0]), np.int64)
-    middle = len(edges) // 2
+    codes = [np.ascontiguousarray(field, np.int32) for field in codes]
+    edges, middle = np.empty(len(codes[0]), np.int64), int(np.median(codes[0][::1009]))
 
-    def pack(start: int, end: int) -> None:
-        for first in range(start, end, _BLOCK):
-            block = slice(first, min(first + _BLOCK, end))
-            edges[block] = codes[0][block]
-            for field, width in zip(codes[1:], bits[1:]):
-                edges[block] <<= width
-                edges[block] |= field[block]
+    def fill(first: int, end: int, part: np.ndarray) -> None:
+        kernels().pack_edges(*codes, *bits[1:], first, end, part)
+        part.sort()
 
+    parts = np.split(edges, [np.count_nonzero(codes[0] < middle)])
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(pack, [0, middle], [middle, len(edges)]))
-        edges.partition(middle)
-        list(pool.map(np.ndarray.sort, [edges[:middle], edges[middle:]]))
+        list(pool.map(fill, [0, middle], [middle, 1 << bits[0]], parts))
     return edges
 
-# %% ../../../nbs/data/formats/assembly.ipynb #023271f1
+# %% ../../../nbs/data/formats/assembly.ipynb #5211d112
+_FEW_RECORDS = 2**16
+
+
 def edge_matrix(rows: Field, columns: Field, weights: Weights) -> sparse.csr_array:
     "The matrix to which each record adds its weight. The codes of `columns` are used up."
     fields, shape = (rows, columns, weights), (len(rows.values), len(columns.values))
     bits = [(len(field.values) - 1).bit_length() for field in fields]
-    if not (kernels() and _BLOCK < len(rows.codes) < 2**31 and sum(bits) < 64):
+    if not (kernels() and _FEW_RECORDS < len(rows.codes) < 2**31 and sum(bits) < 64):
         return sparse.csr_array((weights.values[weights.codes], (rows.codes, columns.codes)), shape)
     edges = _sorted_edges([field.codes for field in fields], bits)
     # Fresh memory is slow to come by, so the result overwrites what has been read already.

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['from_edges', 'read_edges']
 
-# %% ../../../nbs/data/formats/edges.ipynb #8f57d335
+# %% ../../../nbs/data/formats/edges.ipynb #007965d8
 import re
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 from typing import Any
 
@@ -130,7 +131,7 @@ def _repeated_headers(sides: list[Field], chosen: list[Profile], reading: Readin
         reading.doubt(f"Records that repeat the header were left out: {repeats.sum():,}.")
     return repeats
 
-# %% ../../../nbs/data/formats/edges.ipynb #90caed11
+# %% ../../../nbs/data/formats/edges.ipynb #3c1a06df
 def read_edges(grid: Grid, profiles: list[Profile], reading: Reading) -> Network:
     "The network that `grid` lists edge by edge."
     header = has_header(grid, profiles, reading)
@@ -157,6 +158,9 @@ def read_edges(grid: Grid, profiles: list[Profile], reading: Reading) -> Network
         rows, columns = rows.select(keep), columns.select(keep)
         weights = weights._replace(codes=weights.codes[keep])
     rows, columns = _in_natural_order(rows), _in_natural_order(columns)
-    return Network(
-        edge_matrix(rows, columns, weights), *map(as_index, (rows.values, columns.values))
-    )
+    with ThreadPoolExecutor(1) as pool:  # the matrix is checked while the names are indexed
+        checking = pool.submit(Network, edge_matrix(rows, columns, weights))
+        names = as_index(rows.values), as_index(columns.values)
+    network = checking.result()
+    network.row_names, network.column_names = names
+    return network

@@ -100,13 +100,13 @@ class Splitter:
                     raise NeedsCare
                 self._widths[i] += 8 * max(1, self._widths[i] // 16)
 
-# %% ../../../nbs/data/formats/scanning.ipynb #503e65db
-_PIECE_BYTES = 2**19
+# %% ../../../nbs/data/formats/scanning.ipynb #edf6a943
+_PIECE_BYTES = 2**20
 
 
 def pieces_of(stream: BinaryIO) -> Iterator[bytes]:
     "The rest of `stream`, in runs of whole lines."
-    while piece := stream.read(_PIECE_BYTES * (1 if kernels() else 4)):
+    while piece := stream.read(_PIECE_BYTES * (1 if kernels() else 2)):
         yield piece + stream.readline()
 
 # %% ../../../nbs/data/formats/scanning.ipynb #5fb23e68
@@ -148,14 +148,14 @@ def _as_field(codes: np.ndarray, keys: np.ndarray) -> Field:
     names = Names(keys.view(f"S{8 * keys.shape[1]}").ravel())
     return Field(codes, names) if is_clean(names.cells) else Field(codes, list(names)).cleaned()
 
-# %% ../../../nbs/data/formats/scanning.ipynb #7ef09d23
+# %% ../../../nbs/data/formats/scanning.ipynb #01648a3e
 def scan(
     pieces: Iterator[bytes],
     size: int,  # about how many bytes they hold
     new_splitter: Callable[[], Splitter],
 ) -> list[Field]:
     "The fields that the splitter wants, cleaned. Text that cannot be scanned raises `NeedsCare`."
-    threads = min(cpu_count(), 8) if size > 4 * _PIECE_BYTES else 1
+    threads = min(cpu_count(), 8) if size > 2 * _PIECE_BYTES else 1
     splitters = [new_splitter() for _ in range(threads)]
     pipeline = _Pipeline(pieces, size, len(splitters[0].positions))
     with ThreadPoolExecutor(threads) as pool:
