@@ -26,11 +26,12 @@ class Weights(NamedTuple):
         "Which records have one of the `marked` values."
         return marked[self.codes] if marked.any() else np.zeros(len(self.codes), bool)
 
-# %% ../../../nbs/data/formats/assembly.ipynb #0ab4dfb2
+# %% ../../../nbs/data/formats/assembly.ipynb #8e81105a
 def _sorted_edges(codes: list[np.ndarray], bits: list[int]) -> np.ndarray:
     "One integer for each record, with the first of `codes` in its highest bits."
     codes = [np.ascontiguousarray(field, np.int32) for field in codes]
-    edges, middle = np.empty(len(codes[0]), np.int64), int(np.median(codes[0][::1009]))
+    edges = np.empty(len(codes[0]), np.int64)
+    middle = int(np.median(codes[0][::1009]))  # a prime stride, lest the rows repeat in step
 
     def fill(first: int, end: int, part: np.ndarray) -> None:
         kernels().pack_edges(*codes, *bits[1:], first, end, part)
