@@ -66,15 +66,28 @@ website:
           - methods/loss.ipynb
       - section: Coclustering
         contents:
-          - methods/coclustering.ipynb
-          - methods/dispersion.ipynb
-          - methods/start.ipynb
-          - methods/profiles.ipynb
-          - methods/refinement.ipynb
-          - methods/moves.ipynb
-          - methods/search.ipynb
-          - methods/noise.ipynb
-          - methods/selection.ipynb
+          - coclustering/estimator.ipynb
+          - coclustering/model.ipynb
+          - coclustering/weights.ipynb
+          - coclustering/selection.ipynb
+          - coclustering/hierarchy.ipynb
+          - coclustering/ablation.ipynb
+          - coclustering/constants.ipynb
+          - section: Step by step
+            contents:
+              - coclustering/fitting.ipynb
+              - coclustering/graph.ipynb
+              - coclustering/start.ipynb
+              - coclustering/noise.ipynb
+              - coclustering/profiles.ipynb
+              - coclustering/refinement.ipynb
+              - coclustering/diagnostics.ipynb
+              - coclustering/merging.ipynb
+              - coclustering/moves.ipynb
+              - coclustering/search.ipynb
+              - coclustering/tree.ipynb
+              - coclustering/prediction.ipynb
+              - coclustering/upgrade.ipynb
       - section: Theory
         contents:
           - theory/paper_map.ipynb
@@ -153,6 +166,7 @@ website:
           - plots/matrix.ipynb
           - plots/embedding.ipynb
           - plots/spectrum.ipynb
+          - plots/tree.ipynb
           - plots/connectivity.ipynb
           - plots/recovery.ipynb
           - plots/studies.ipynb
@@ -171,6 +185,7 @@ website:
               - methods/estimator.ipynb
               - methods/pipeline.ipynb
               - methods/preparation.ipynb
+              - methods/fragments.ipynb
               - methods/kmeans.ipynb
           - section: Linear algebra
             contents:

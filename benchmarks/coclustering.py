@@ -1,6 +1,6 @@
 """The simulations behind the page on how close Coclustering comes to the oracle.
 
-    python benchmarks/coclustering.py [recovery] [choice] [calibration]
+    python benchmarks/coclustering.py [recovery] [choice] [calibration] [planted]
 
 Results go to benchmarks/results/coclustering/. The recovery files are continued, not replaced:
 delete them after a change to the method.
@@ -16,13 +16,15 @@ os.environ["OMP_NUM_THREADS"] = "1"  # the graphs are too small to gain from thr
 
 import numpy as np
 import pandas as pd
+from planted import KINDS
 from scipy.optimize import linear_sum_assignment
+from scoring import against_planted, n_groups
 
 from bipartite_recovery import DCScBM, ScBM, paper_model
+from bipartite_recovery.coclustering.estimator import Coclustering
 from bipartite_recovery.experiments.draws import grid_points, make_draw
 from bipartite_recovery.experiments.lopsided import LOPSIDED
 from bipartite_recovery.experiments.paper import EXPERIMENTS
-from bipartite_recovery.methods.coclustering import Coclustering
 from bipartite_recovery.model.recipe import paper_labels
 
 RESULTS = Path(__file__).parent / "results" / "coclustering"
@@ -130,8 +132,23 @@ def calibration():
     table.round(2).to_csv(RESULTS / "calibration.csv")
 
 
+def planted():
+    "The default, and K given, on networks unlike the paper's."
+    lines = []
+    for kind, make in KINDS.items():
+        many = kind == "small web" or kind.startswith("no structure")
+        for seed in range(100, 100 + (40 if many else 3 if kind == "150 communities" else 8)):
+            A, y, z = make(np.random.default_rng(seed))
+            truth = n_groups(y), n_groups(z) or n_groups(y)
+            default, given = (Coclustering(k, random_state=seed).fit(A) for k in ("auto", truth))
+            line = {"kind": kind, "seed": seed, "right_size": default.n_clusters_ == truth}
+            scores = against_planted(given, y, z)
+            lines.append(line | {"default_ami": against_planted(default, y, z)["ami"]} | scores)
+    pd.DataFrame(lines).to_csv(RESULTS / "planted.csv", index=False)
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (recovery, choice, calibration)}
+    studies = {study.__name__: study for study in (recovery, choice, calibration, planted)}
     if not set(sys.argv[1:]) <= set(studies):
         sys.exit(__doc__)
     warnings.filterwarnings("ignore", ".* no edge and gets? the label -1")

@@ -1,67 +1,81 @@
-"""Accuracy of Coclustering and its peers on real networks whose row groups are known.
+"""Accuracy and time of Coclustering and its peers on real networks whose row groups are known.
 
-Each subfolder of FOLDER holds matrix.mtx.gz and row_labels.txt, with one label per line. The
-matrix is binarised and its empty rows and columns are removed. The score is the normalised
-mutual information of the rows' labels. Every method but the two that choose it gets the true K.
+Each subfolder of FOLDER holds matrix.mtx.gz and row_labels.txt, with one label per line. Weights
+are as given, and empty rows and columns are removed. The score is the adjusted mutual information
+of the labelled rows. The methods take turns, so that a slow spell of the machine falls on all.
 
-    python benchmarks/real_networks.py FOLDER [--seeds 10] [--output FILE]
+    python benchmarks/real_networks.py FOLDER [--seeds 5] [--output FILE]
 """
 
 import argparse
-import os
+import random
+import time
 import warnings
 from pathlib import Path
 
-os.environ["OMP_NUM_THREADS"] = "1"  # the networks are too small to gain from threads
-
-import numpy as np
+import igraph
 import pandas as pd
 from scipy import sparse
-from scipy.io import mmread
-from sklearn.cluster import SpectralCoclustering
-from sklearn.metrics import normalized_mutual_info_score
-from sknetwork.clustering import Louvain
+from scoring import ami, labelled_networks, n_groups
+from sklearn.cluster import KMeans
+from sklearn.decomposition import TruncatedSVD
+from sklearn.feature_extraction.text import TfidfTransformer
+from sklearn.neighbors import kneighbors_graph
+from sklearn.preprocessing import normalize
+from sknetwork.clustering import Leiden
 
-from bipartite_recovery import NSCDD
-from bipartite_recovery.methods.baselines import DISIM
-from bipartite_recovery.methods.coclustering import Coclustering
+from bipartite_recovery import DISIM, NSCDD, Coclustering
 
 
-def louvain(A, k, seed):
-    return Louvain(shuffle_nodes=True, random_state=seed).fit(A, force_bipartite=True).labels_row_
+def lsa_points(A, n_vectors, seed):
+    weighted = TfidfTransformer().fit_transform(A.log1p())
+    svd = TruncatedSVD(min(n_vectors, min(A.shape) - 1), random_state=seed)
+    return normalize(svd.fit_transform(weighted))
+
+
+def lsa(A, k, seed):
+    "A text analyst's recipe."
+    return KMeans(k, n_init=10, random_state=seed).fit_predict(lsa_points(A, max(2 * k, 10), seed))
+
+
+def knn_leiden(A, k, seed):
+    "A single-cell analyst's recipe."
+    nearest = kneighbors_graph(lsa_points(A, 30, seed), min(15, A.shape[0] // 4))
+    pairs = sparse.triu(nearest + nearest.T)
+    igraph.set_random_number_generator(random.Random(seed))
+    graph = igraph.Graph(A.shape[0], list(zip(pairs.row.tolist(), pairs.col.tolist())))
+    return pd.Series(graph.community_leiden("modularity").membership).to_numpy()
+
+
+def leiden(A, k, seed):
+    method = Leiden(random_state=seed, return_probs=False, return_aggregate=False)
+    return method.fit(sparse.csr_matrix(A), force_bipartite=True).labels_row_
 
 
 def given_k(estimator):
     return lambda A, k, seed: estimator(k, random_state=seed).fit(A).row_labels_
 
 
-METHODS = {
-    "Coclustering": given_k(Coclustering),
-    "DI-SIM": given_k(DISIM),
-    "NSCDD": given_k(NSCDD),
-    "SpectralCoclustering": given_k(SpectralCoclustering),
-    "Coclustering, K chosen": lambda A, k, seed: given_k(Coclustering)(A, "auto", seed),
-    "Louvain, K chosen": louvain,
-}
-
-
-def load(folder):
-    "The binary matrix without its empty rows and columns, and the labels of its rows."
-    A = sparse.csr_array(mmread(folder / "matrix.mtx.gz")) > 0
-    labels = np.array((folder / "row_labels.txt").read_text(encoding="utf-8").splitlines())
-    rows, columns = A.sum(axis=1) > 0, A.sum(axis=0) > 0
-    return sparse.csr_matrix(A[rows][:, columns], dtype=float), labels[rows]
-
-
-def scores(folder, seeds):
-    A, truth = load(folder)
-    k = len(set(truth))
-    network = {"network": folder.name, "rows": A.shape[0], "columns": A.shape[1], "k": k}
-    for method, run in METHODS.items():
-        for seed in range(seeds):
-            labels = run(A, k, seed)
-            nmi = round(normalized_mutual_info_score(truth, labels), 4)
-            yield network | {"method": method, "seed": seed, "found": len(set(labels)), "nmi": nmi}
+def scores(A, truth, seed):
+    "One line for each method."
+    k, default = n_groups(truth), Coclustering(random_state=seed)
+    methods = {
+        "default": lambda *_: default.fit(A).row_labels_,
+        "kNN-Leiden": knn_leiden,
+        "Leiden": leiden,
+        "K given": given_k(Coclustering),
+        "cut at K": lambda *_: default.cut(k).row_labels_,
+        "LSA": lsa,
+        "DI-SIM": given_k(DISIM),
+        "NSCDD": given_k(NSCDD),
+    }
+    facts = {"rows": A.shape[0], "columns": A.shape[1], "k": k, "seed": seed}
+    for method, run in methods.items():
+        start = time.perf_counter()
+        labels = run(A, k, seed)
+        seconds = round(time.perf_counter() - start, 4)
+        found = {"found": n_groups(labels), "ami": ami(truth, labels), "seconds": seconds}
+        yield facts | {"method": method} | found
 
 
 if __name__ == "__main__":
@@ -69,16 +83,21 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument(
         "--output", type=Path, default=Path(__file__).parent / "results/real_networks.csv"
     )
     args = parser.parse_args()
-    folders = sorted(file.parent for file in args.folder.glob("*/row_labels.txt"))
-    if not folders:
-        parser.error(f"No subfolder of {args.folder} has a row_labels.txt.")
-    warnings.filterwarnings("ignore", "Fewer communities")  # the column `found` records it
-    table = pd.DataFrame([line for folder in folders for line in scores(folder, args.seeds)])
+    warnings.filterwarnings("ignore", "Fewer communities|.* detached|.* unique classes")
+    networks = labelled_networks(args.folder)
+    list(scores(*min(networks.values(), key=lambda n: n[0].nnz), 0))  # pays for the lazy imports
+    table = pd.DataFrame(
+        {"network": name} | line
+        for seed in range(args.seeds)
+        for name, (A, truth) in networks.items()
+        for line in scores(A, truth, seed)
+    )
     args.output.parent.mkdir(parents=True, exist_ok=True)
     table.to_csv(args.output, index=False)
-    print(table.pivot_table("nmi", "network", "method", margins=True).round(3).to_string())
+    print(table.pivot_table("ami", "network", "method", margins=True).round(3).to_string())
+    print((table.groupby("method").seconds.sum() / args.seeds).round(2).to_string())

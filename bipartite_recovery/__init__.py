@@ -8,6 +8,7 @@ __all__ = ['read_network', 'load_dataset', 'Network', 'DistributedNetwork', 'Coc
            'paper_model', 'recovery_conditions', 'oracle', 'sweep', 'read_results', 'recovery_rates']
 
 # %% ../nbs/api.ipynb #8207f511
+from .coclustering.estimator import Coclustering
 from .data.datasets import load_dataset
 from .data.network import Network
 from .data.read import read_network
@@ -17,7 +18,6 @@ from .experiments.runner import sweep
 from .experiments.storage import read_results
 from .linalg.distributed import DistributedNetwork
 from .methods.baselines import DISIM, DSCORE, BiSC, NBiSC
-from .methods.coclustering import Coclustering
 from .methods.loss import misclassified
 from .methods.scdd import NSCDD, SCDD
 from .model.blockmodels import DCScBM, ScBM

@@ -19,12 +19,12 @@ from typing import Any
 
 import pandas as pd
 
+from .coclustering.estimator import Coclustering
 from .data.datasets import load_dataset
 from .data.network import Network
 from .data.read import read_network
 from .data.write import check_label_path, check_output, replacing, write_labels
 from .methods.baselines import DISIM, DSCORE, BiSC, NBiSC
-from .methods.coclustering import Coclustering
 from .methods.loss import misclassified
 from .methods.scdd import NSCDD, SCDD
 
@@ -37,7 +37,9 @@ def _as_flag(match: re.Match) -> str:
 
 
 def _in_flags(message: object) -> str:
-    return re.sub(r"`(\w+)=([^`]*)`", _as_flag, str(message)).replace("n_clusters", "-k")
+    text = re.sub(r"`cut\(+([\d, ]+)\)+`", lambda m: f"--cut {m[1].replace(' ', '')}", str(message))
+    text = re.sub(r"`n_clusters=\(?([\d, ]+)\)?`", lambda m: f"-k {m[1].replace(' ', '')}", text)
+    return re.sub(r"`(\w+)=([^`]*)`", _as_flag, text).replace("n_clusters", "-k")
 
 
 def _say(text: object) -> None:
@@ -116,6 +118,10 @@ def _fit(args: argparse.Namespace) -> None:
     say = (lambda text: None) if args.quiet else _say
     if args.k == "auto" and args.method != "coclustering":
         raise ValueError(f"{args.method} cannot choose the number of communities. Give it with -k.")
+    if args.method != "coclustering" and (args.cut or args.weights == "auto"):
+        raise ValueError("--cut and --weights auto work only with the method coclustering.")
+    if args.cut == "auto":
+        raise ValueError("--cut needs a number, or a pair like 3,5.")
     _check_outputs(args)
     options = {name: value for name, value in vars(args).items() if name in _READING_FLAGS}
     network = read_network(sys.stdin.buffer if args.file == "-" else args.file, **options)
@@ -123,7 +129,12 @@ def _fit(args: argparse.Namespace) -> None:
     say(network)
     method = _METHODS[args.method]
     fit = method(args.k, binarize=args.binarize, random_state=args.seed, verbose=not args.quiet)
-    say(fit.fit(network).summary())
+    if isinstance(fit, Coclustering) and args.weights:
+        fit.set_params(weights=args.weights)
+    fit.fit(network)
+    if isinstance(fit, Coclustering) and args.cut:
+        fit = fit.cut(args.cut)
+    say(_in_flags(fit.summary()))
     try:
         write_labels(fit, sys.stdout if args.output == "-" else args.output)
         if args.output != "-":
@@ -163,6 +174,17 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
         default="coclustering",
         metavar="M",
         help=f"{', '.join(_METHODS)} (default: %(default)s)",
+    )
+    add(
+        "--cut",
+        type=_cluster_counts,
+        metavar="K",
+        help="show the same fit at K or KY,KZ communities",
+    )
+    add(
+        "--weights",
+        choices=["auto", "given"],
+        help="auto (default) keeps large weights from dominating; given uses them as they are",
     )
     add("--binarize", action="store_true", help="use presence only, not weights")
     add("--seed", type=_seed, default=0, metavar="N", help="the random seed (default: 0)")

@@ -49,6 +49,21 @@ def test_files_are_written(run):
     assert "<!-- $x^$ -->" in Path("out.svg").read_text(encoding="utf-8")
 
 
+def test_weights_and_cuts_are_flags_and_are_suggested_as_flags(run):
+    Path("visits.csv").write_text(",a,b,c\nx,1,2,30\ny,2,1,40\nz,3,2,50\n", encoding="utf-8")
+    status, _, err = run("fit visits.csv")
+    assert status == 0 and "used as levels" in err and "use --cut 2" in err
+    status, out, err = run("fit visits.csv --weights given --cut 2,1")
+    assert status == 0 and "used as given" in err
+    assert read_labels(io.StringIO(out)).groupby("side").community.nunique().tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("flags", ["--cut 2", "--weights auto"])
+def test_the_spectral_methods_refuse_what_only_coclustering_does(run, flags):
+    status, out, err = run(f"fit clubs.csv -k 2 --method nscdd {flags}")
+    assert (status, out) == (1, "") and "only with the method coclustering" in err
+
+
 def test_every_reading_option_is_a_flag():
     assert set(cli._READING_FLAGS) == set(inspect.signature(read_network).parameters) - {"source"}
 

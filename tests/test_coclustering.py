@@ -14,8 +14,8 @@ from sklearn.exceptions import NotFittedError
 from sklearn.metrics import normalized_mutual_info_score
 
 from bipartite_recovery import DCScBM, Network, ScBM, misclassified, paper_model
+from bipartite_recovery.coclustering.estimator import Coclustering
 from bipartite_recovery.data.datasets import load_dataset
-from bipartite_recovery.methods.coclustering import Coclustering
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.* no edge and gets? the label")
 
@@ -59,7 +59,7 @@ def test_planted_communities_are_exact_with_k_given_or_chosen(name):
     for k in (model.n_clusters, "auto"):
         fit = fitted(A, k)
         assert fit.n_clusters_ == model.n_clusters and errors(model, fit) == 0
-        assert "Do not trust" not in fit.summary()
+        assert "Expected wrong labels" in fit.summary()
 
 
 @pytest.mark.parametrize("k", [2, 3, 5])
@@ -132,10 +132,12 @@ def test_evidence_marks_the_choice_and_is_dropped_when_k_is_given():
 
 
 def test_the_summary_warns_of_a_poor_fit_and_of_uneven_weights():
-    assert "Do not trust" in fitted(load_dataset("house_votes_84"), 2).summary()
+    summary = fitted(load_dataset("house_votes_84"), 2).summary()
+    assert "times as much as the model allows" in summary and "Expected wrong" not in summary
     uneven = TABLE * np.random.default_rng(0).lognormal(0, 2, TABLE.shape)
-    assert "binarize" in fitted(uneven, 3).summary()
-    assert "binarize" not in fitted(uneven, 3, binarize=True).summary()
+    assert "binarize" in fitted(uneven, 3, weights="given").summary()
+    assert "used as levels" in fitted(uneven, 3).summary()
+    assert "weights" not in fitted(uneven, 3, binarize=True).summary()
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,20 @@ def test_cluster_gives_the_in_memory_partition(on_cluster, in_memory, name, sett
     assert communities(estimator, on_cluster).equals(communities(estimator, in_memory))
 
 
+def test_levels_fragments_and_cuts_are_those_in_memory(client, table):
+    weights = np.random.default_rng(0).integers(1, 200, len(table))
+    crumbs = pd.DataFrame({"user": ["a", "b", "b"], "item": [1, 2, 3], "count": 10**6})
+    lines = pd.concat([table.assign(count=weights), crumbs], ignore_index=True)
+    networks = (
+        DistributedNetwork(dd.from_pandas(lines, npartitions=3), **FIELDS),
+        lines.pivot_table("count", "user", "item", aggfunc="sum", fill_value=0),
+    )
+    remote, local = (bipartite_recovery.Coclustering(random_state=0).fit(X) for X in networks)
+    assert "2 detached fragments" in remote.summary() and "levels" in remote.summary()
+    assert remote.summary() == local.summary()
+    assert (remote.cut(2).row_labels_ == local.cut(2).row_labels_).all()
+
+
 def test_a_dask_dataframe_may_have_categories_and_empty_pieces(client, table, in_memory):
     pieces = [table[:5000], table[:0], table[5000:]]
     edges = dd.from_map(lambda piece: piece.astype({"user": "category"}), pieces)

@@ -126,6 +126,8 @@ def test_awkward_graphs_get_valid_labels_for_any_k(method, name):
     for k in {1, min(2, n), *([max(n - 1, 1), n] if n < 20 else [])}:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            if name == "strays":
+                warnings.filterwarnings("ignore", "The network has 31 detached fragments")
             fit = method(k).fit(AWKWARD[name])
         fewer = [w for w in caught if "Fewer communities" in str(w.message)]
         assert len(caught) == len(fewer) == (fit.n_clusters_ != (k, k))

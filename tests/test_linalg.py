@@ -11,6 +11,8 @@ from bipartite_recovery.linalg import gram, packed, storage, tiles
 from bipartite_recovery.linalg.eigensolver import Eigensolver, leading_eigenpairs
 from bipartite_recovery.linalg.gram import singular_vectors
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* detached fragment")
+
 
 def random_graph(seed):
     "Sparse or dense, binary or weighted, with heavy-tailed degrees and no isolated node."
@@ -85,6 +87,16 @@ def test_products_match_dense_arithmetic(seed, many_single_precision_tiles):
     presence = A.map_weights(np.sign)
     assert presence.storage.is_binary
     np.testing.assert_allclose(presence.to_array(), r[:, None] * (M > 0) * c, rtol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_maps_drop_edges_and_summaries_see_the_rest(seed, many_single_precision_tiles):
+    M = random_graph(seed) * np.random.default_rng(seed).integers(1, 4, random_graph(seed).shape)
+    limit = np.median(M[M > 0]) - 0.01
+    heavy = storage.as_products(as_csr(M)).map_weights(lambda w: (w > limit).astype(np.float32))
+    assert heavy.n_edges == (limit < M).sum() and heavy.storage.is_binary
+    np.testing.assert_array_equal(heavy.T.to_array(), limit < M.T)
+    np.testing.assert_array_equal(sum(heavy.summarize(lambda edges: edges.toarray())), limit < M)
 
 
 def test_products_do_not_depend_on_the_thread_count(monkeypatch, many_single_precision_tiles):

@@ -1,6 +1,7 @@
 """What the plots draw, read back from their axes."""
 
 import io
+from itertools import groupby
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -19,7 +20,13 @@ from bipartite_recovery import (
     misclassified,
     paper_model,
 )
-from bipartite_recovery.plots import plot_connectivity, plot_embedding, plot_matrix, plot_spectrum
+from bipartite_recovery.plots import (
+    plot_connectivity,
+    plot_embedding,
+    plot_matrix,
+    plot_spectrum,
+    plot_tree,
+)
 
 WOMEN = load_dataset("southern_women")
 
@@ -117,6 +124,24 @@ def test_the_spectrum_shows_each_measure_of_the_evidence():
         assert ax.get_ylim()[0] < curve.value.min() <= curve.value.max() < ax.get_ylim()[1]
     with pytest.raises(ValueError, match="Choose one of"):
         plot_spectrum(fit, measure="modularity")
+
+
+def test_the_spectrum_marks_the_size_that_was_chosen(ax):
+    fit = Coclustering(random_state=0).fit(load_dataset("house_votes_84").matrix[:200])
+    assert (fit.evidence_.query("measure == 'eigenvalue / noise'").value > 1).sum() > 2
+    assert plot_spectrum(fit, ax).collections[0].get_offsets()[0, 0] == fit.n_clusters_[0] == 2
+
+
+@pytest.mark.parametrize(("side", "K"), [("row", 1), ("row", 3), ("column", 5)])
+def test_the_tree_has_each_community_in_one_piece_of_its_size(ax, side, K):
+    fit = Coclustering(random_state=0).fit(WOMEN).cut(K)
+    bars = sorted(plot_tree(fit, side, ax).patches, key=lambda bar: bar.get_x())
+    runs = groupby(bars, lambda bar: bar.get_facecolor())
+    widths = [sum(bar.get_width() for bar in run) for _, run in runs]
+    assert sorted(widths) == sorted(np.bincount(getattr(fit, f"{side}_labels_")))
+    assert len(ax.collections[0].get_segments()) == len(bars) - 1
+    with pytest.raises(ValueError, match="builds no tree"):
+        plot_tree(fitted(WOMEN), side, ax)
 
 
 def test_a_plot_makes_its_own_figure_and_changes_no_setting():

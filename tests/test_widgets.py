@@ -107,11 +107,19 @@ def test_an_upload_ends_in_labels_with_its_own_names(quick):
     assert "3 rows × 4 columns" in move(panel, K="2", options="skip=2, header=False")
 
 
+def test_the_upload_panel_cuts_and_takes_weights_as_given(quick):
+    panel = upload_panel()
+    assert "used as levels" in upload(panel, TABLE)
+    assert "used as given" in move(panel, weights="given", cut="3")
+    assert downloaded(panel).community.nunique() == 3
+
+
 @pytest.mark.parametrize(
     ("settings", "said"),
     [
         ({"K": "<i>two"}, "not '<i>two'"),
         ({"K": "99"}, "99"),
+        ({"method": NSCDD, "K": "2", "cut": "3"}, "no tree to cut"),
         ({"method": NSCDD}, "cannot choose the number"),
         ({"options": "colour=red"}, "no option 'colour'"),
         ({"options": "skip=print(1)"}, "like this"),

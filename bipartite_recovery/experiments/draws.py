@@ -88,8 +88,9 @@ def _estimator_labels(estimator: Any, draw: Draw) -> tuple[np.ndarray, np.ndarra
         settings["n_clusters"] = K_y if K_y == K_z else (K_y, K_z)
     fit = clone(estimator).set_params(**{k: v for k, v in settings.items() if k in given})
     with warnings.catch_warnings():
-        # The losses already count both of these.
-        warnings.filterwarnings("ignore", ".* no edge and gets? the label -1|Fewer communities")
+        # The losses already count all of these.
+        for message in (".* no edge and gets? the label -1", "Fewer communities", ".* detached"):
+            warnings.filterwarnings("ignore", message)
         fit.fit(A)
     return fit.row_labels_, fit.column_labels_
 

@@ -19,6 +19,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
+from ..coclustering.estimator import Coclustering
 from bipartite_recovery.experiments.draws import (
     MakeModel,
     Point,
@@ -70,6 +71,8 @@ def _described(value: Any) -> str:
     elif hasattr(value, "get_params") and not isinstance(value, type):
         name, given = type(value).__name__, value.get_params(deep=False)
         given = {k: v for k, v in given.items() if k not in ("random_state", "verbose")}
+        if isinstance(value, Coclustering) and value.weights == "auto":
+            del given["weights"]  # 0.2.0 had no such argument, and its files must continue
         if not isinstance(given.get("n_clusters"), str):  # each draw sets its own
             given.pop("n_clusters", None)
     elif callable(value):

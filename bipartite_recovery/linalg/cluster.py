@@ -10,11 +10,13 @@ from collections import defaultdict
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
 from functools import reduce
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from .products import Storage, WeightMap
+from .products import Storage, Summary, WeightMap
 
 # %% ../../nbs/linalg/cluster.ipynb #646d50a6
 @dataclass
@@ -30,6 +32,14 @@ class Block:
 
     def map_weights(self, function: WeightMap) -> "Block":
         return Block(self.top, self.storage.map_weights(function))
+
+    def summarize(self, function: Summary, shape: tuple[int, int]) -> list[Any]:
+        def in_place(edges: sparse.coo_array) -> Any:
+            return function(
+                sparse.coo_array((edges.data, (edges.row + self.top, edges.col)), shape)
+            )
+
+        return self.storage.summarize(in_place)
 
     def __sizeof__(self) -> int:
         "Tells Dask that a block is costly to move."
@@ -100,5 +110,13 @@ class ClusterStorage:
         blocks = [
             self.client.submit(Block.map_weights, b, function, pure=False) for b in self.blocks
         ]
-        binary = self.client.gather(self.client.map(lambda b: b.storage.is_binary, blocks))
-        return replace(self, blocks=blocks, is_binary=all(binary))
+        facts = attrgetter("storage.n_edges", "storage.dtype", "storage.is_binary")
+        sizes, dtypes, binary = zip(*self.client.gather(self.client.map(facts, blocks, pure=False)))
+        return replace(
+            self, blocks=blocks, n_edges=sum(sizes), dtype=dtypes[0], is_binary=all(binary)
+        )
+
+    def summarize(self, function: Summary) -> list[Any]:
+        submit = self.client.submit
+        tasks = [submit(Block.summarize, b, function, self.shape, pure=False) for b in self.blocks]
+        return [value for values in self.client.gather(tasks) for value in values]

@@ -7,12 +7,13 @@ __all__ = ['PackedStorage', 'pack']
 
 # %% ../../nbs/linalg/packed.ipynb #e403cdde
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..kernels.compiled import kernels
-from .products import WeightMap
+from .products import Summary, WeightMap
 from .threads import thread_map
 
 # %% ../../nbs/linalg/packed.ipynb #b878a65a
@@ -68,7 +69,26 @@ class PackedStorage:
 
     def map_weights(self, function: WeightMap) -> "PackedStorage":
         weights = function(np.ones(self.n_edges, self.dtype) if self.is_binary else self.weights)
-        return replace(self, weights=np.empty(0, self.dtype) if (weights == 1).all() else weights)
+        mapped = self
+        if not weights.all():
+            kept = np.flatnonzero(weights)
+            starts, weights = kept.searchsorted(self.starts), weights[kept]
+            mapped = replace(self, rows=self.rows[kept], columns=self.columns[kept], starts=starts)
+        return replace(mapped, weights=weights[:0].copy() if (weights == 1).all() else weights)
+
+    def summarize(self, function: Summary) -> list[Any]:
+        height, width = self.tile_shape
+
+        def of_strip(s: int) -> Any:
+            part, sizes = slice(self.starts[s, 0], self.starts[s, -1]), np.diff(self.starts[s])
+            rows = self.rows[part].astype(np.int32) + s * height
+            columns = self.columns[part] + np.repeat(
+                width * np.arange(len(sizes), dtype=np.int32), sizes
+            )
+            weights = np.ones(len(rows), self.dtype) if self.is_binary else self.weights[part]
+            return function(sparse.coo_array((weights, (rows, columns)), self.shape))
+
+        return thread_map(of_strip, range(len(self.starts)))
 
 # %% ../../nbs/linalg/packed.ipynb #e05f5b97
 def pack(A: sparse.csr_array, dtype: np.dtype, binary: bool) -> PackedStorage:

@@ -7,11 +7,12 @@ __all__ = ['TiledStorage', 'cut']
 
 # %% ../../nbs/linalg/tiles.ipynb #b2f5ba86
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .products import WeightMap
+from .products import Summary, WeightMap
 from .threads import thread_map
 
 # %% ../../nbs/linalg/tiles.ipynb #f11483ed
@@ -95,12 +96,23 @@ class TiledStorage:
         return result
 
     def map_weights(self, function: WeightMap) -> "TiledStorage":
-        def mapped(strip: list[sparse.coo_array]) -> list[sparse.coo_array]:
-            return [sparse.coo_array((function(t.data), t.coords), t.shape) for t in strip]
+        def mapped(tile: sparse.coo_array) -> sparse.coo_array:
+            weights = function(tile.data)
+            kept = slice(None) if weights.all() else np.flatnonzero(weights)
+            return sparse.coo_array((weights[kept], (tile.row[kept], tile.col[kept])), tile.shape)
 
-        tiles = thread_map(mapped, self.tiles)
+        tiles = thread_map(lambda strip: list(map(mapped, strip)), self.tiles)
         binary = all((t.data == 1).all() for strip in tiles for t in strip)
-        return replace(self, tiles=tiles, is_binary=binary)
+        return replace(self, tiles=tiles, dtype=tiles[0][0].dtype, is_binary=binary)
+
+    def summarize(self, function: Summary) -> list[Any]:
+        def of_strip(s: int) -> Any:
+            edges, top = sparse.hstack(self.tiles[s], "coo"), s * self.tiles[0][0].shape[0]
+            return function(
+                sparse.coo_array((edges.data, (edges.row + top, edges.col)), self.shape)
+            )
+
+        return thread_map(of_strip, range(len(self.tiles)))
 
 # %% ../../nbs/linalg/tiles.ipynb #829bf24b
 def cut(A: sparse.csr_array, dtype: np.dtype, binary: bool) -> TiledStorage:

@@ -54,6 +54,16 @@ def _progress(A: Products, name: str, verbose: bool | None) -> Iterator[None]:
         yield
 
 # %% ../../nbs/methods/estimator.ipynb #3e8919d2
+def _warn_if_fewer(found: tuple[int, int], asked: tuple[int, int]) -> None:
+    if found != asked:
+        warnings.warn(
+            f"Fewer communities came out than asked for: {found}, not {asked}. "
+            "The method cannot tell that many kinds of node apart; lower n_clusters.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+
+
 def _warn_of_isolated(rows: Side, columns: Side) -> None:
     counts = {"row": int((~rows.connected).sum()), "column": int((~columns.connected).sum())}
     parts = [f"{n:,} {side}{'s' * (n > 1)}" for side, n in counts.items() if n]
@@ -84,6 +94,7 @@ class CommunityEstimator(BiclusterMixin, BaseEstimator):
         self.__dict__.update(fresh.__dict__)
         self.row_names_, self.column_names_ = self._rows.names, self._columns.names
         self.n_features_in_, self.n_passes_ = len(self.column_names_), A.passes.count
+        _warn_if_fewer(self.n_clusters_, self._asked)
         _warn_of_isolated(self._rows, self._columns)
         return self
 
@@ -95,7 +106,7 @@ class CommunityEstimator(BiclusterMixin, BaseEstimator):
         labels: tuple[np.ndarray, np.ndarray],  # of the connected rows and columns
         embeddings: tuple[np.ndarray, np.ndarray],
         asked: tuple[int, int],  # how many communities there should be
-    ) -> tuple[np.ndarray, np.ndarray]:  # each side's old label for each stored one
+    ) -> None:
         (y, row_order), (z, column_order) = map(by_size, labels)
         self.row_labels_, self.column_labels_ = (
             self._rows.spread(y, -1),
@@ -104,14 +115,7 @@ class CommunityEstimator(BiclusterMixin, BaseEstimator):
         self.row_embedding_ = self._rows.spread(embeddings[0], 0)
         self.column_embedding_ = self._columns.spread(embeddings[1], 0)
         self.n_clusters_ = (len(row_order), len(column_order))
-        if self.n_clusters_ != asked:
-            warnings.warn(
-                f"Fewer communities came out than asked for: {self.n_clusters_}, not {asked}. "
-                "The method cannot tell that many kinds of node apart; lower n_clusters.",
-                ConvergenceWarning,
-                stacklevel=4,
-            )
-        return row_order, column_order
+        self._asked = asked
 
     def to_frame(self) -> pd.DataFrame:
         "One line per node, rows first, with its name, side and community."

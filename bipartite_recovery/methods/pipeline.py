@@ -6,6 +6,7 @@
 __all__ = ['SpectralEstimator']
 
 # %% ../../nbs/methods/pipeline.ipynb #e538b6b0
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ..linalg.eigensolver import Eigensolver
 from ..linalg.products import Products
 from .estimator import CommunityEstimator
+from .fragments import find_fragments
 from .kmeans import kmeans, unit_rows
 from .preparation import checked_cluster_counts, is_count
 
@@ -50,3 +52,10 @@ class SpectralEstimator(CommunityEstimator):
             U, V = unit_rows(U), unit_rows(V)
         labels = kmeans(U, K_y, rng, self.n_init), kmeans(V, K_z, rng, self.n_init)
         self._store(labels, (U, V), asked=(K_y, K_z))
+        if (fragments := find_fragments(A)).number:
+            warnings.warn(
+                f"The network has {fragments}, with no path to the rest. {type(self).__name__} "
+                "may give such nodes arbitrary labels, or spend a community on them. "
+                "Coclustering leaves them out of its fit.",
+                stacklevel=3,
+            )

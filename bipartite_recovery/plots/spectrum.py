@@ -54,11 +54,10 @@ def plot_spectrum(
     ax = axes_or_new(ax, (5.5, 3.2))
     ax.plot(curve.n_clusters, curve.value, ".-", color=COLORS[0], markersize=8, linewidth=1)
     marked = curve[curve.chosen]
-    label = "last that counts" if measure == _SPECTRUM else "chosen"
-    ax.scatter(marked.n_clusters, marked.value, 130, "none", edgecolors=COLORS[5], label=label)
+    ax.scatter(marked.n_clusters, marked.value, 130, "none", edgecolors=COLORS[5], label="chosen")
     ax.set(xlabel="communities", ylabel=measure)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     _scale_axis(ax, measure, curve.value)
     ax.set_title("chose {} × {} communities".format(*fit.n_clusters_), fontsize="medium")
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", frameon=True)
     return ax

@@ -15,8 +15,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..coclustering.estimator import Coclustering
 from ..methods.baselines import DISIM, DSCORE, BiSC, NBiSC
-from ..methods.coclustering import Coclustering
 from ..methods.scdd import NSCDD, SCDD
 
 try:

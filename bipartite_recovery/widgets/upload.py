@@ -15,6 +15,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..coclustering.estimator import Coclustering
 from ..data.datasets import load_dataset
 from ..data.network import Network
 from ..data.read import read_network
@@ -69,12 +70,24 @@ def _download_link(fit: Any) -> str:
 
 # %% ../../nbs/widgets/upload.ipynb #6835e40b
 def _draw(
-    figure: Figure, files: tuple[Any, ...], options: str, method: Any, K: str, binarize: bool
+    figure: Figure,
+    files: tuple[Any, ...],
+    options: str,
+    method: Any,
+    K: str,
+    cut: str,
+    weights: str,
+    binarize: bool,
 ) -> str:
     network = _network(files, options)
     if (counts := _cluster_counts(K)) == "auto" and method().n_clusters != "auto":
         raise ValueError(f"{method.__name__} cannot choose the number of communities. Type one.")
-    fit = method(counts, binarize=binarize, random_state=0, verbose=False).fit(network)
+    fit = method(counts, binarize=binarize, random_state=0, verbose=False)
+    if has_tree := isinstance(fit, Coclustering):
+        fit.set_params(weights=weights)
+    if (size := _cluster_counts(cut)) != "auto" and not has_tree:
+        raise ValueError(f"{method.__name__} builds no tree to cut. Empty the box 'cut at'.")
+    fit = fit.fit(network) if size == "auto" else fit.fit(network).cut(size)
     figure.set_size_inches(matrix_size(network))
     plot_matrix(network, fit, figure.subplots())
     what = (
@@ -89,6 +102,8 @@ def upload_panel() -> Panel:
         "files": widgets.FileUpload(description="Upload a file", button_style="primary"),
         "method": method_menu("Coclustering"),
         "K": widgets.Text("auto", description="communities", continuous_update=False),
+        "cut": widgets.Text(description="cut at", placeholder="as fitted", continuous_update=False),
+        "weights": widgets.Dropdown(options=["auto", "given"], description="weights"),
         "options": widgets.Text(
             description="reading options", placeholder='layout="edges"', continuous_update=False
         ),
