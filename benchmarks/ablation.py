@@ -23,7 +23,14 @@ from bipartite_recovery.coclustering.search import narrow_start
 from bipartite_recovery.coclustering.weights import as_given
 from bipartite_recovery.methods.fragments import Fragments
 
-DRAWS = {"150 communities": 1, "corpus": 1, "small web": 12, "skewed sizes": 8, "lopsided": 3}
+DRAWS = {
+    "150 communities": 1,
+    "corpus": 1,
+    "small web": 12,
+    "skewed sizes": 5,
+    "hubs": 6,
+    "lopsided": 3,
+}
 DEFAULT_ONLY = ("150 communities", "corpus", "lopsided")  # these are slow
 
 
@@ -49,6 +56,7 @@ VARIANTS = {
     "damping": {"DAMPING": 0.0},
     "polishing": {"polish": lambda graph, fit: fit},
     "split and merge": {"MOST_ROUNDS": 0},
+    "hub discount": {"hub_discount": lambda layer: np.ones(layer.A.shape[0])},
     "splitting both sides": {"split_both_sides": lambda graph, solution, *_: solution},
     "wide start": {"wide_start": narrow_start},
     "longer spectrum": {"is_on_plateau": lambda found: False},

@@ -142,6 +142,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                'bipartite_recovery/coclustering/moves.py'),
                                                        'bipartite_recovery.coclustering.moves.examine': ( 'coclustering/moves.html#examine',
                                                                                                           'bipartite_recovery/coclustering/moves.py'),
+                                                       'bipartite_recovery.coclustering.moves.hub_discount': ( 'coclustering/moves.html#hub_discount',
+                                                                                                               'bipartite_recovery/coclustering/moves.py'),
                                                        'bipartite_recovery.coclustering.moves.improve': ( 'coclustering/moves.html#improve',
                                                                                                           'bipartite_recovery/coclustering/moves.py'),
                                                        'bipartite_recovery.coclustering.moves.log_likelihood': ( 'coclustering/moves.html#log_likelihood',
