@@ -58,7 +58,7 @@ def recovery():
     lopsided = replace(LOPSIDED, grid={**LOPSIDED.grid, "n_columns": [200_000]})
     for study in (lopsided, *EXPERIMENTS.values()):
         ours = replace(study, methods=[Coclustering(2)])
-        repetitions = 40 if study.name == "experiment4" else 100  # its graphs are the largest
+        repetitions = 25 if study.name == "experiment4" else 100  # its graphs are the largest
         ours.run(path=RESULTS / f"{study.name}.csv", repetitions=repetitions)
 
 
