@@ -4,7 +4,7 @@ Each subfolder of FOLDER holds matrix.mtx.gz and row_labels.txt, with one label 
 are as given, and empty rows and columns are removed. The score is the adjusted mutual information
 of the labelled rows. The methods take turns, so that a slow spell of the machine falls on all.
 
-    python benchmarks/real_networks.py FOLDER [--seeds 5] [--output FILE]
+    python benchmarks/real_networks.py FOLDER [--seeds 3] [--output FILE]
 """
 
 import argparse
@@ -83,7 +83,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(
         "--output", type=Path, default=Path(__file__).parent / "results/real_networks.csv"
     )
