@@ -39,6 +39,20 @@ def folded(source: str, summary: str, is_open: bool = False) -> Any:
 # leave out methods. These are read from the source, so argument comments appear as written.
 
 
+def as_markdown(docstring: str) -> str:
+    "A NumPy-style docstring, with its sections as lists. Markdown would make them headings."
+    opening, *sections = re.split(r"^(\w[\w ]*)\n-{3,}\n", docstring, flags=re.MULTILINE)
+    parts = [opening.strip()]
+    for title, body in zip(sections[::2], sections[1::2]):
+        if title == "Examples":
+            text = f"```python\n{body.strip()}\n```"
+        else:
+            items = re.findall(r"^(\S.*)((?:\n +.*)*)", body, flags=re.MULTILINE)
+            text = "\n".join(f"- `{name}`: {' '.join(meaning.split())}" for name, meaning in items)
+        parts += [f"**{title}**", text]
+    return "\n\n".join(parts)
+
+
 @dataclass
 class Entry:
     "A public function or class, and the page that defines it."
@@ -127,9 +141,15 @@ class Reference:
             return [mk_cell(f'<div id="api-{name}"></div>', "markdown")]
         body = "\n".join(chain(constructor, *entry.members().values())).strip("\n")
         stub = "\n".join([*entry.header(entry.node), body]).rstrip()
-        parts = [f"### `{name}` {{#api-{name} .api-entry}}", ast.get_docstring(entry.node) or ""]
+        docstring = as_markdown(ast.get_docstring(entry.node) or "")
+        parts = [f"### `{name}` {{#api-{name} .api-entry}}", docstring]
         if not source_is_shown:
             parts.append(f"```python\n{stub}\n```")
+        for method in entry.node.body if isinstance(entry.node, ast.ClassDef) else []:
+            if isinstance(method, ast.FunctionDef) and "\n" in (
+                text := ast.get_docstring(method) or ""
+            ):
+                parts += [f"#### `{name}.{method.name}`", as_markdown(text)]
         if ancestors := [f"`{ancestor.node.name}`" for ancestor in self.ancestors(entry)]:
             parts.append(f"Inherits from {', '.join(ancestors)}.")
         arguments = (

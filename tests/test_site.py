@@ -114,3 +114,13 @@ def test_a_widget_saved_from_jupyterlab_becomes_a_captioned_picture(build):
     defects, index, _ = build(cell)
     assert defects == []
     assert 'alt="A wave."' in index and "<figcaption>A widget: run it." in index
+
+
+def test_docstring_sections_become_lists_and_not_headings(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scripts")
+    docstring = (
+        "Sum.\n\nParameters\n----------\nk : int\n    How\n    many.\n\nExamples\n---\n>>> 1"
+    )
+    assert importlib.import_module("build_site").as_markdown(docstring) == (
+        "Sum.\n\n**Parameters**\n\n- `k : int`: How many.\n\n**Examples**\n\n```python\n>>> 1\n```"
+    )
